@@ -1,0 +1,42 @@
+# Every target sets up .venv for itself. PAGES limits `figures` and `seeds` to some notebooks.
+PYTHON ?= python3
+PAGES ?=
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book test lint lab figures seeds pins clean
+
+book: $(READY)
+	@$(BIN)/stereopsis build
+
+test: lint
+	$(BIN)/pytest --nbval -n auto --maxprocesses 8
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/jupyter lab book
+
+figures: $(READY)
+	@$(BIN)/stereopsis figures $(PAGES)
+
+seeds: $(READY)
+	@$(BIN)/stereopsis seeds $(PAGES)
+
+# Needs uv. Existing pins stay unless pyproject.toml rules them out.
+pins:
+	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
+		--custom-compile-command "make pins" pyproject.toml --output-file requirements.txt
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	@touch $@

@@ -1,0 +1,39 @@
+title: Stereopsis
+author: the stereopsis authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, .*, _build, dist, lib, tests, benchmarks, "**.ipynb_checkpoints"]
+
+# stereopsis.book.sphinx_extension runs the notebooks, and makes every warning an error.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - stereopsis.book.sphinx_extension
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      # With the default, the phone menu is dead and the search box doubled.
+      navbar_persistent: []
+      home_page_in_toc: true
+      use_download_button: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    # Static pages show a slider's frames, and load no widget code from another host.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]

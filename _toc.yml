@@ -1,0 +1,24 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Results
+    chapters:
+      - file: book/scoreboard
+  - caption: Ohzawa, DeAngelis and Freeman 1997
+    chapters:
+      - file: book/ohzawa1997/energy-model
+  - caption: Fleet, Wagner and Heeger 1996
+    chapters:
+      - file: book/fleet1996/pooling
+  - caption: Read, Parker and Cumming 2002
+    chapters:
+      - file: book/read2002/anticorrelation
+  - caption: Haefner and Cumming 2008
+    chapters:
+      - file: book/haefner2008/compound-gratings
+  - caption: Reference
+    chapters:
+      - file: book/reference/conventions
+      - file: book/reference/api
+      - file: book/reference/commands
+      - file: book/reference/contributing

@@ -1,0 +1,54 @@
+"""The disparity energy model and its descendants.
+
+Build a neuron from fields and a rule, run an experiment on it, and analyse the arrays that come
+back. Everything here needs NumPy and SciPy alone; drawing is in `stereopsis.plotting`.
+"""
+
+from stereopsis import rules
+from stereopsis.analysis.gabor_fit import GaborFit, LinkedFit, fit_gabor, fit_linked_gabors
+from stereopsis.analysis.maps import TuningCurve, diagonal_tuning
+from stereopsis.analysis.phase_surface import distance_to_physical_line
+from stereopsis.angles import wrap_phase
+from stereopsis.cells import complex_cell, pool_over_space, simple_cell
+from stereopsis.experiments.bars import bar_map
+from stereopsis.experiments.dots import DotTuning, SampledDotTuning, dot_tuning
+from stereopsis.experiments.gratings import grating_response, grating_tuning
+from stereopsis.experiments.images import image_response, sample_field
+from stereopsis.experiments.noise import noise_responses
+from stereopsis.fields import Gabor, sigma_for_bandwidth
+from stereopsis.neurons import Circuit, Neuron, Pool, Population, Subunit
+from stereopsis.stimuli.dots import RandomDots
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Circuit",
+    "DotTuning",
+    "Gabor",
+    "GaborFit",
+    "LinkedFit",
+    "Neuron",
+    "Pool",
+    "Population",
+    "RandomDots",
+    "SampledDotTuning",
+    "Subunit",
+    "TuningCurve",
+    "bar_map",
+    "complex_cell",
+    "diagonal_tuning",
+    "distance_to_physical_line",
+    "dot_tuning",
+    "fit_gabor",
+    "fit_linked_gabors",
+    "grating_response",
+    "grating_tuning",
+    "image_response",
+    "noise_responses",
+    "pool_over_space",
+    "rules",
+    "sample_field",
+    "sigma_for_bandwidth",
+    "simple_cell",
+    "wrap_phase",
+]

@@ -1,0 +1,82 @@
+"""Argument checks whose errors name the argument, its value and the remedy."""
+
+import math
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Seed: TypeAlias = np.random.Generator | int
+
+# 2 GB of float64, the most that one array of a result may take.
+MAX_VALUES = 250_000_000
+
+
+def number(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return a finite real number that lies within the bounds."""
+    if not isinstance(value, Real):
+        raise TypeError(f"{name} is {value!r}; pass a single real number.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} is {value}; pass a finite number.")
+    if not low <= value <= high:
+        raise ValueError(f"{name} is {value}; pass a number from {low:g} to {high:g}.")
+    return float(value)
+
+
+def positive(name: str, value: float) -> float:
+    """Return a finite number above zero."""
+    if number(name, value) <= 0:
+        raise ValueError(f"{name} is {value}; pass a number above 0.")
+    return float(value)
+
+
+def whole(name: str, value: int, low: int = 1, high: float = math.inf) -> int:
+    """Return an integer that lies within the bounds."""
+    if not isinstance(value, Integral):
+        raise TypeError(f"{name} is {value!r}; pass an integer.")
+    number(name, value, low, high)
+    return int(value)
+
+
+def array(name: str, value: ArrayLike, ndim: int | None = None) -> Array:
+    """Return a non-empty float array with no NaN or infinity."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; remove or fill them.")
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("it is complex")
+        result = np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} is not an array of real numbers ({error}); pass one.") from None
+    if ndim is not None and result.ndim != ndim:
+        raise ValueError(f"{name} has shape {result.shape}; pass a {ndim}-D array.")
+    if result.size == 0:
+        raise ValueError(f"{name} is empty; pass at least one value.")
+    if not np.isfinite(result).all():
+        where = tuple(int(i) for i in np.argwhere(~np.isfinite(result))[0])
+        raise ValueError(f"{name} holds {result[where]} at index {where}; remove or replace it.")
+    return result
+
+
+def pixels(name: str, value: ArrayLike) -> NDArray[np.int64]:
+    """Return a 1-D array of whole pixels."""
+    result = array(name, value, ndim=1)
+    fractional = result[result != np.round(result)]
+    if fractional.size:
+        raise ValueError(f"{name} holds {fractional[0]}; pass whole pixels.")
+    return result.astype(np.int64)
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return a generator, refusing ``None`` so that every result has a seed."""
+    if not isinstance(rng, np.random.Generator | Integral):
+        raise TypeError(f"rng is {rng!r}; pass an integer seed or numpy.random.default_rng(seed).")
+    return np.random.default_rng(rng)
+
+
+def fits_in_memory(what: str, count: float, remedy: str) -> None:
+    """Refuse, before any work, an array of more than `MAX_VALUES` numbers."""
+    if count > MAX_VALUES:
+        raise ValueError(f"{what} would need {count:,.0f} values, over {MAX_VALUES:,}; {remedy}.")

@@ -1,0 +1,1 @@
+"""Analyses: plain arrays in, small frozen results out. They know nothing of neurons."""

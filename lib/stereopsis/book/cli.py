@@ -1,0 +1,102 @@
+"""The ``stereopsis`` command."""
+
+import argparse
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from stereopsis import __version__
+from stereopsis.book.seeds import master_seed
+from stereopsis.book.sources import copy_sources, packaged_sources
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    try:
+        master_seed()
+    except ValueError as error:
+        return _fail(str(error))
+    if not all(map(find_spec, ("jupyter_book", "ipywidgets", "matplotlib", "nbclient"))):
+        return _fail('this needs the "book" extra; in a clone, run: pip install ".[book]"')
+
+    from stereopsis.book.execution import BookError
+
+    try:
+        return int(options.run(options))
+    except (BookError, OSError) as error:
+        return _fail(str(error))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="stereopsis", description="Build and check the book.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    book = commands.add_parser("book", help="copy the book into DIR, keeping edits, and build it")
+    book.add_argument("directory", metavar="DIR", type=Path)
+    book.set_defaults(run=_book)
+    build = commands.add_parser("build", help="build the book in the current folder")
+    build.set_defaults(run=lambda options: _build(Path.cwd()))
+    for name, run, summary in (
+        ("figures", _figures, "accept the current figures, claims and outputs as the baseline"),
+        ("seeds", _seeds, "rerun on five other master seeds and report verdicts that change"),
+    ):
+        command = commands.add_parser(name, help=summary)
+        command.add_argument(
+            "pages", metavar="PAGE", nargs="*", type=Path, help="notebook or folder"
+        )
+        command.set_defaults(run=run)
+    return parser
+
+
+def _book(options: argparse.Namespace) -> int:
+    root = options.directory.resolve()
+    for name in copy_sources(packaged_sources(), root):
+        print(f"Kept your version of {name}")
+    return _build(root)
+
+
+def _build(root: Path) -> int:
+    from stereopsis.book.execution import notebook_paths
+
+    notebook_paths(root)
+    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    if subprocess.run([*jupyter_book, "build", str(root)], check=False).returncode:
+        return _fail("the build failed; the cause is above.")
+    print(root / "_build" / "html" / "index.html")
+    return 0
+
+
+def _figures(options: argparse.Namespace) -> int:
+    from stereopsis.book.baselines import accept
+
+    accept(Path.cwd(), _chosen(options.pages))
+    return 0
+
+
+def _seeds(options: argparse.Namespace) -> int:
+    from stereopsis.book.baselines import verdict_changes
+
+    changes = verdict_changes(Path.cwd(), _chosen(options.pages))
+    print("\n".join(changes) or "Every verdict holds on all five seeds.")
+    return 1 if changes else 0
+
+
+def _chosen(pages: list[Path]) -> list[Path]:
+    from stereopsis.book.execution import BookError, notebook_paths
+
+    everything = notebook_paths(Path.cwd())
+    chosen = set()
+    for page in pages or [Path()]:
+        found = {path for path in everything if path.is_relative_to(page.resolve())}
+        if not found:
+            raise BookError(f"{page} is not a notebook of the book, or a folder that holds one.")
+        chosen |= found
+    return sorted(chosen)
+
+
+def _fail(message: str) -> int:
+    print(f"stereopsis: {message}", file=sys.stderr)
+    return 1

@@ -1,0 +1,179 @@
+"""What a notebook calls to draw random numbers and to show its figures, claims and sliders."""
+
+import base64
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from IPython.display import publish_display_data
+from matplotlib.figure import Figure
+
+from stereopsis import _checks
+from stereopsis.book import pictures, records
+from stereopsis.book.claims import Basis, Claim, Relation
+from stereopsis.book.seeds import master_seed
+from stereopsis.book.sliders import Slider
+from stereopsis.plotting.style import use_style
+
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+class Page:
+    """One notebook's link to the book. Making one applies the book's plotting style.
+
+    A page only displays: it writes no file, so a notebook runs in any folder. The build and the
+    tests read the figures and claims from the cells' outputs.
+
+    Parameters
+    ----------
+    chapter
+        The folder of ``figures/`` that the page's figures belong to, such as ``"fleet1996"``.
+    """
+
+    def __init__(self, chapter: str) -> None:
+        self.chapter = _slug("chapter", chapter)
+        use_style()
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """Return a new generator that depends on the master seed, the chapter and `purpose`.
+
+        Rerunning a cell repeats its result, and changing one cell leaves the others' alone.
+        """
+        return np.random.default_rng([master_seed(), *f"{self.chapter}/{purpose}".encode()])
+
+    def figure(self, name: int | str, figure: Figure, *, alt: str, simulated: bool = False) -> None:
+        """Show a figure, which the tests compare with its accepted picture.
+
+        Parameters
+        ----------
+        name
+            The paper's figure number, or a short name for a figure of our own.
+        figure
+            It is closed afterwards.
+        alt
+            What the picture shows, for a reader who cannot see it.
+        simulated
+            Print "simulated neurons" on it. Set this if the paper's figure shows recordings.
+        """
+        figure_id = self._id(name)
+        if not alt.strip():
+            raise ValueError(f"{figure_id}: alt is empty; describe the picture.")
+        if simulated:
+            _stamp(figure, "simulated neurons")
+        plt.close(figure)
+        png = base64.b64encode(pictures.render(figure, alt)).decode()
+        width = round(100 * figure.get_figwidth())
+        publish_display_data(
+            {"image/png": png, "text/plain": f"<Figure {figure_id}>"},
+            {"image/png": {"width": width, "alt": alt}, records.KEY: {"figure": figure_id}},
+        )
+
+    def claim(
+        self,
+        figure: int | str,
+        name: str,
+        statement: str,
+        *,
+        paper: float,
+        value: float,
+        tolerance: float = 0.0,
+        relation: Relation = "equal",
+        basis: Basis = "predicted",
+        unit: str = "",
+        note: str = "",
+    ) -> None:
+        """Show a statement from the paper beside our value, with a computed verdict.
+
+        Parameters
+        ----------
+        figure, name
+            The figure that the claim belongs to, and a name that is unique within it.
+        statement
+            What the paper says, as plain text.
+        paper, value
+            The paper's number and ours.
+        tolerance
+            From the paper's rounding or from sampling error, and fixed before the run.
+        relation
+            Whether `value` should equal `paper`, or lie above or below it.
+        basis
+            ``"predicted"``: the paper's value was not fed in, so a match is *reproduced*.
+            ``"built-in"``: it was, or an unstated parameter was chosen to give it, so a match
+            is *recovered*. Either is *differs* without a match. ``"recorded"``: a fact about
+            real cells, which is *needs-recordings* whatever the model gives.
+        unit
+            Of both numbers.
+        note
+            Plain text, such as where the tolerance comes from. A claim that differs needs one.
+        """
+        figure_id = self._id(figure)
+        claim_id = f"{figure_id}/{_slug('name', name)}"
+        numbers = (float(paper), float(value), float(tolerance))
+        claim = Claim(claim_id, figure_id, statement, *numbers, relation, basis, unit, note)
+        publish_display_data(
+            {"text/html": claim.html(), "text/plain": f"<Claim {claim_id}: {claim.verdict}>"},
+            {records.KEY: {"claim": asdict(claim)}},
+        )
+
+    def glue(self, name: str, value: float, spec: str = ".3g") -> None:
+        """Format a number with `spec`, for the prose to quote as ``{glue:text}`name```."""
+        number = _checks.number(name, float(value))
+        publish_display_data(
+            {records.GLUE_PREFIX + "text/plain": records.format_number(number, spec)},
+            {
+                "scrapbook": {"name": name, "mime_prefix": records.GLUE_PREFIX},
+                records.KEY: {"number": number, "spec": spec},
+            },
+        )
+
+    def slider(
+        self,
+        figure: int | str,
+        draw: Callable[[Any], Figure],
+        values: Sequence[Any],
+        *,
+        label: str,
+        alt: str,
+        start: Any = None,
+    ) -> None:
+        """Show a slider: a live widget in Jupyter, and precomputed frames on the static page.
+
+        Parameters
+        ----------
+        figure
+            The figure that the slider explores, which any error names.
+        draw
+            Takes a value and returns a new Matplotlib figure.
+        values
+            From 2 to 25 of them; each adds about 20 KB to the page.
+        label, alt
+            The parameter's name and unit, and a description of the picture.
+        start
+            The value shown at first; by default the first.
+        """
+        slider = Slider(self._id(figure), draw, values, label=label, alt=alt, start=start)
+        view = {"version_major": 2, "version_minor": 0, "model_id": slider.widget().model_id}
+        publish_display_data(
+            {_WIDGET: view, "text/html": slider.html(), "text/plain": f"<Slider {slider.name}>"}
+        )
+
+    def _id(self, name: int | str) -> str:
+        stem = _slug("figure", name) if isinstance(name, str) else f"fig{name:02d}"
+        return f"{self.chapter}/{stem}"
+
+
+def _slug(argument: str, text: str) -> str:
+    if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", text):
+        raise ValueError(f"{argument} is {text!r}; use lower-case letters, digits and hyphens.")
+    return text
+
+
+def _stamp(figure: Figure, text: str) -> None:
+    """Print a label in a strip of its own along the top of a figure."""
+    strip = 0.24 / figure.get_figheight()
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - strip))
+    box = {"boxstyle": "round,pad=0.25", "facecolor": "#fff3cd", "edgecolor": "#997404", "lw": 0.6}
+    figure.text(0.99, 1 - strip / 2, text, ha="right", va="center", fontsize=8, bbox=box)

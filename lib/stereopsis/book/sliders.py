@@ -1,0 +1,111 @@
+"""One slider that is a live widget in Jupyter and a set of frames on a static page."""
+
+import base64
+import io
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from stereopsis.book.pictures import rasterize
+
+MAX_FRAMES = 25
+_DPI = 110
+_SHOW_FRAME = (
+    "const box = this.closest('.slider'), frames = box.querySelectorAll('img');"
+    "frames.forEach((frame, i) => { frame.hidden = i != this.value; });"
+    "const text = frames[this.value].dataset.value;"
+    "box.querySelector('output').textContent = text; this.setAttribute('aria-valuetext', text);"
+)
+
+
+class Slider:
+    """A slider over `values`, each of which `draw` turns into a figure.
+
+    Every frame is drawn at once, so that a fault at any value stops the cell; a widget would
+    swallow it. The live widget then calls `draw` again, and so follows the reader's changes.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        draw: Callable[[Any], Figure],
+        values: Sequence[Any],
+        *,
+        label: str,
+        alt: str,
+        start: Any = None,
+    ) -> None:
+        self.name, self.draw, self.values, self.label, self.alt = (
+            name,
+            draw,
+            list(values),
+            label,
+            alt,
+        )
+        if not 2 <= len(self.values) <= MAX_FRAMES:
+            raise ValueError(
+                f"{name}: values has {len(self.values)} entries; pass 2 to {MAX_FRAMES}."
+            )
+        if start is not None and start not in self.values:
+            raise ValueError(f"{name}: start is {start!r}; pass one of the slider's values.")
+        self.start = 0 if start is None else self.values.index(start)
+        self.texts = [f"{v:g}" if isinstance(v, float) else str(v) for v in self.values]
+        self.frames = [self._frame(value) for value in self.values]
+        if len(set(self.frames)) == 1:
+            raise ValueError(
+                f"{name}: the slider draws one picture for every value; use its value."
+            )
+
+    def _frame(self, value: Any) -> bytes:
+        try:
+            figure = self.draw(value)
+            if not isinstance(figure, Figure):
+                raise TypeError(f"draw returned {figure!r}; return the Matplotlib figure.")
+            plt.close(figure)
+            buffer = io.BytesIO()
+            rasterize(figure, _DPI).save(buffer, "webp", quality=80, method=3)
+        except Exception as error:
+            raise RuntimeError(f"{self.name}: the slider failed at {value}: {error!r}") from error
+        return buffer.getvalue()
+
+    def widget(self) -> Any:
+        """Return the live ipywidget."""
+        control = ipywidgets.SelectionSlider(
+            options=list(zip(self.texts, range(len(self.values)), strict=True)),
+            value=self.start,
+            description=self.label,
+            continuous_update=False,
+            style={"description_width": "initial"},
+            layout={"width": "30em", "max_width": "100%"},
+        )
+        picture = ipywidgets.Image(value=self.frames[self.start], format="webp")
+        message = ipywidgets.Label()
+
+        def redraw(change: dict[str, Any]) -> None:
+            try:
+                picture.value, message.value = self._frame(self.values[change["new"]]), ""
+            except RuntimeError as error:
+                message.value = str(error)
+
+        control.observe(redraw, names="value")
+        return ipywidgets.VBox([control, message, picture], layout={"align_items": "flex-start"})
+
+    def html(self) -> str:
+        """Return a range input over the frames, which needs no kernel and no other file."""
+        frames = "".join(
+            f'<img src="data:image/webp;base64,{base64.b64encode(frame).decode()}" '
+            f'alt="{escape(f"{self.alt} {self.label}: {text}.")}" data-value="{escape(text)}"'
+            f"{'' if index == self.start else ' hidden'}>"
+            for index, (frame, text) in enumerate(zip(self.frames, self.texts, strict=True))
+        )
+        first, label = escape(self.texts[self.start]), escape(self.label)
+        return (
+            f'<div class="slider"><div class="slider-control"><span>{label}</span> '
+            f'<input type="range" min="0" max="{len(self.frames) - 1}" value="{self.start}" '
+            f'autocomplete="off" aria-label="{label}" aria-valuetext="{first}" '
+            f'oninput="{_SHOW_FRAME}"> <output>{first}</output></div>{frames}</div>'
+        )

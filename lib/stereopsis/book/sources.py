@@ -1,0 +1,70 @@
+"""Giving a reader a copy of the book's sources, without touching their edits."""
+
+import hashlib
+import json
+from pathlib import Path
+
+MANIFEST = ".stereopsis-copy.json"
+_PARTS = ("_config.yml", "_toc.yml", "book", "figures")
+
+
+def packaged_sources() -> Path:
+    """Return the folder that holds the book: inside a wheel, or else the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_sources" if (package / "_sources" / "book").is_dir() else package.parents[1]
+
+
+def copy_sources(source: Path, target: Path) -> list[str]:
+    """Copy the book into `target`, and return the files that were kept as the reader has them.
+
+    A manifest records the hash of each file as it was copied. A file that still has that hash
+    follows a newer version of the book; any other is the reader's, and is never written.
+    """
+    if source.resolve() == target.resolve():
+        return []
+    target.mkdir(parents=True, exist_ok=True)
+    copied, kept = _read_manifest(target / MANIFEST), []
+    for name in _names(source):
+        content, file = (source / name).read_bytes(), target / name
+        if file.is_symlink() or file.exists():
+            present = _hash(file.read_bytes()) if file.is_file() and not file.is_symlink() else ""
+            if present == _hash(content):
+                copied[name] = present
+                continue
+            if present != copied.get(name):
+                kept.append(name)
+                continue
+        _write(file, content)
+        copied[name] = _hash(content)
+    _write(target / MANIFEST, json.dumps({"format": 1, "files": copied}, indent=1).encode())
+    return kept
+
+
+def _names(source: Path) -> list[str]:
+    files = [file for part in _PARTS for file in (source / part, *(source / part).rglob("*"))]
+    paths = [file.relative_to(source) for file in files if file.is_file()]
+    return sorted(
+        path.as_posix()
+        for path in paths
+        if not any(part.startswith((".", "__pycache__")) for part in path.parts)
+    )
+
+
+def _read_manifest(path: Path) -> dict[str, str]:
+    # With no usable manifest, every file that differs counts as the reader's.
+    try:
+        return dict(json.loads(path.read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def _write(file: Path, content: bytes) -> None:
+    # A half-written file would pass for an edit, and so never be mended.
+    file.parent.mkdir(parents=True, exist_ok=True)
+    partial = file.with_name(f".{file.name}.partial")
+    partial.write_bytes(content)
+    partial.replace(file)
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,1 @@
+"""Experiments: each runs one protocol on any neuron."""

@@ -1,0 +1,105 @@
+"""Drifting sine gratings, single and compound."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stereopsis import _checks
+from stereopsis._checks import Array
+from stereopsis.fields import Gabor
+from stereopsis.neurons import Neuron
+
+
+def grating_response(
+    neuron: Neuron,
+    frequencies: ArrayLike,
+    phases: ArrayLike,
+    phase_differences: ArrayLike,
+    *,
+    contrast: tuple[float, float] = (1.0, 1.0),
+) -> Array:
+    r"""Return the instantaneous rate for a sum of vertical gratings.
+
+    .. math:: I_L = c_L \sum_i \cos(2\pi f_i x - \varphi_i), \qquad
+              I_R = c_R \sum_i \cos(2\pi f_i x - \varphi_i - \Delta\varphi_i)
+
+    A disparity :math:`d` is a phase difference :math:`\Delta\varphi_i = 2\pi f_i d`, and a
+    grating drifts to the right as its phase grows.
+
+    Parameters
+    ----------
+    neuron
+        Any neuron.
+    frequencies
+        Of the components, in cycles per unit length, with axis (component,).
+    phases, phase_differences
+        Radians, with axes (..., component). They broadcast.
+    contrast
+        Of each component in the left eye, and in the right.
+
+    Returns
+    -------
+    Rates, with the phases' leading axes.
+    """
+    f = _checks.array("frequencies", frequencies, ndim=1)
+    phase = _checks.array("phases", phases)
+    difference = _checks.array("phase_differences", phase_differences)
+    for name, angles in (("phases", phase), ("phase_differences", difference)):
+        if angles.shape[-1:] != f.shape:
+            raise ValueError(f"{name} has shape {angles.shape}; end it in an axis of {f.size}.")
+    contrasts = _checks.array("contrast", contrast)
+    if contrasts.shape != (2,):
+        raise ValueError(f"contrast is {contrast}; pass two numbers, left then right.")
+    size = np.prod(np.broadcast_shapes(phase.shape, difference.shape), dtype=float)
+    _checks.fits_in_memory("The gratings", size * len(neuron.right_fields), "pass fewer phases")
+
+    def drive(fields: tuple[Gabor, ...], angle: Array, gain: float) -> dict[Gabor, Array]:
+        phasor = gain * np.exp(1j * angle)
+        return {field: (phasor @ field.spectrum(f)).real for field in fields}
+
+    left = drive(neuron.left_fields, phase, contrasts[0])
+    right = drive(neuron.right_fields, phase + difference, contrasts[1])
+    return neuron.rate(left, right).copy()
+
+
+def grating_tuning(
+    neuron: Neuron,
+    frequencies: ArrayLike,
+    phase_differences: ArrayLike,
+    *,
+    contrast: tuple[float, float] = (1.0, 1.0),
+    steps: int = 16,
+) -> Array:
+    """Return the mean rate for drifting gratings, at every combination of phase differences.
+
+    The mean is over all combinations of the components' absolute phases, as when those are
+    drawn afresh on each trial (Haefner and Cumming 2008).
+
+    Parameters
+    ----------
+    neuron
+        Any neuron.
+    frequencies
+        One frequency for a single grating, or two for a compound; cycles per unit length.
+    phase_differences
+        Interocular phase differences to give each component, in radians.
+    contrast
+        Of each component in the left eye, and in the right.
+    steps
+        Absolute phases per component. The mean is exact for a polynomial rule of lower degree.
+
+    Returns
+    -------
+    Rates, with one axis of phase difference for each component.
+    """
+    f = np.atleast_1d(_checks.array("frequencies", frequencies))
+    differences = _checks.array("phase_differences", phase_differences, ndim=1)
+    size = float(differences.size * _checks.whole("steps", steps, low=3)) ** f.size
+    _checks.fits_in_memory("The gratings", size, "pass fewer phase differences or components")
+
+    def combinations(values: Array) -> Array:
+        return np.stack(np.meshgrid(*[values] * f.size, indexing="ij"), axis=-1)
+
+    phases = combinations(2 * np.pi * np.arange(steps) / steps).reshape(-1, f.size)
+    conditions = combinations(differences)[..., None, :]
+    rates = grating_response(neuron, f, phases, conditions, contrast=contrast)
+    return np.asarray(rates.mean(axis=-1))

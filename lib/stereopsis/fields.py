@@ -1,0 +1,169 @@
+"""Receptive fields, and their linear responses."""
+
+import math
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stereopsis import _checks
+from stereopsis._checks import Array
+
+
+@dataclass(frozen=True)
+class Gabor:
+    r"""A receptive field in one eye: a cosine under a Gaussian envelope.
+
+    .. math:: \rho(u, v) = g \exp\left(-\frac{u^2}{2\sigma^2} - \frac{v^2}{2\sigma_y^2}\right)
+              \cos(2\pi f u - \phi)
+
+    Here :math:`u` runs across the stripes from the centre, and :math:`v` along them. Lengths are
+    in any one unit: degrees for bars and gratings, say, and pixels for noise and dots.
+
+    Parameters
+    ----------
+    frequency
+        Cycles per unit length. Zero gives a Gaussian field.
+    sigma
+        SD of the envelope across the stripes.
+    phase
+        Radians. A positive phase moves the stripes to the right under the envelope.
+    center, center_y
+        Position of the envelope's peak.
+    sigma_y
+        SD of the envelope along the stripes. ``None`` makes the field one-dimensional.
+    orientation
+        Radians from the x axis to the direction across the stripes; 0 is vertical stripes.
+    gain
+        Height of the envelope.
+
+    Examples
+    --------
+    >>> field = Gabor(frequency=0.5, sigma=1.0)
+    >>> field([0.0, 1.0]).round(2)
+    array([ 1.  , -0.61])
+    """
+
+    frequency: float
+    sigma: float
+    _: KW_ONLY
+    phase: float = 0.0
+    center: float = 0.0
+    sigma_y: float | None = None
+    center_y: float = 0.0
+    orientation: float = 0.0
+    gain: float = 1.0
+
+    def __post_init__(self) -> None:
+        _checks.number("frequency", self.frequency, low=0)
+        _checks.positive("sigma", self.sigma)
+        for name in ("phase", "center", "center_y", "orientation", "gain"):
+            _checks.number(name, getattr(self, name))
+        if self.sigma_y is not None:
+            _checks.positive("sigma_y", self.sigma_y)
+        elif self.orientation or self.center_y:
+            raise ValueError(
+                f"orientation is {self.orientation} and center_y is {self.center_y}, but the "
+                "field is one-dimensional; give it a sigma_y."
+            )
+
+    def __call__(self, x: ArrayLike, y: ArrayLike = 0.0) -> Array:
+        """Return the field's weight at each position; `x` and `y` broadcast."""
+        dx, dy = _checks.array("x", x) - self.center, _checks.array("y", y) - self.center_y
+        cos, sin = math.cos(self.orientation), math.sin(self.orientation)
+        across = dx * cos + dy * sin
+        exponent = (across / self.sigma) ** 2
+        if self.sigma_y is not None:
+            exponent = exponent + ((dy * cos - dx * sin) / self.sigma_y) ** 2
+        carrier = np.cos(2 * np.pi * self.frequency * across - self.phase)
+        return np.asarray(self.gain * np.exp(-exponent / 2) * carrier)
+
+    def shifted(self, x: float = 0.0, y: float = 0.0, *, phase: float = 0.0) -> "Gabor":
+        """Return a copy moved by (`x`, `y`), with `phase` radians added to its phase."""
+        return replace(
+            self, center=self.center + x, center_y=self.center_y + y, phase=self.phase + phase
+        )
+
+    def scaled(self, factor: float) -> "Gabor":
+        """Return a copy with its gain multiplied by `factor`; -1 swaps ON and OFF regions."""
+        return replace(self, gain=self.gain * factor)
+
+    def normalized(self) -> "Gabor":
+        """Return a copy of unit energy, so that all sizes respond equally to white noise.
+
+        The integral of the squared field, averaged over its phase, becomes 1. Averaging gives
+        both members of a quadrature pair the same gain.
+        """
+        energy = math.sqrt(math.pi) * self.sigma / 2
+        if self.sigma_y is not None:
+            energy *= math.sqrt(math.pi) * self.sigma_y
+        return replace(self, gain=math.copysign(energy**-0.5, self.gain))
+
+    def profile(self) -> "Gabor":
+        """Return the 1-D field that vertical bars and gratings see: the integral along y."""
+        if self.sigma_y is None:
+            return self
+        cos, sin = math.cos(self.orientation), math.sin(self.orientation)
+        width = math.hypot(self.sigma * cos, self.sigma_y * sin)
+        height = self.sigma * self.sigma_y / width
+        cancellation = math.exp(-2 * (math.pi * self.frequency * sin * height) ** 2)
+        return Gabor(
+            self.frequency * abs(cos) * (self.sigma / width) ** 2,
+            width,
+            phase=self.phase if cos >= 0 else -self.phase,
+            center=self.center,
+            gain=self.gain * math.sqrt(2 * math.pi) * height * cancellation,
+        )
+
+    def spectrum(self, frequency: ArrayLike) -> NDArray[np.complex128]:
+        r"""Return :math:`\int \rho(x) e^{-2\pi i f x} dx` of the profile at each frequency.
+
+        The response to the grating :math:`\cos(2\pi f x - \varphi)` is the real part of the
+        spectrum times :math:`e^{i\varphi}`.
+        """
+        f, line = _checks.array("frequency", frequency), self.profile()
+        lobes = sum(
+            np.exp(
+                -2 * (np.pi * line.sigma * (f - sign * line.frequency)) ** 2
+                - 1j * sign * line.phase
+            )
+            for sign in (1, -1)
+        )
+        area = line.gain * line.sigma * math.sqrt(math.pi / 2)
+        return np.asarray(area * lobes * np.exp(-2j * np.pi * f * line.center))
+
+    def bar_response(self, position: ArrayLike, width: float = 0.0) -> Array:
+        """Return the profile's mean over a bright vertical bar centred on each position.
+
+        Taking the mean keeps the bar's total light the same at any `width`, so that a width of
+        zero, a thin line, reads off the profile itself.
+        """
+        x, line = _checks.array("position", position), self.profile()
+        _checks.number("width", width, low=0, high=100 * line.sigma)
+        count = 8 + math.ceil(4 * width * (line.frequency + 1 / line.sigma))
+        nodes, weights = np.polynomial.legendre.leggauss(count)
+        return np.asarray(line(x[..., None] + nodes * width / 2) @ weights / 2)
+
+
+def sigma_for_bandwidth(frequency: float, octaves: float, level: float = 0.5) -> float:
+    r"""Return the envelope SD that gives a Gabor field a bandwidth.
+
+    .. math:: \sigma = \frac{\sqrt{-2 \ln \mathrm{level}}}{2\pi f} \, \frac{2^b + 1}{2^b - 1}
+
+    Parameters
+    ----------
+    frequency
+        Preferred frequency, in cycles per unit length.
+    octaves
+        Full bandwidth :math:`b`.
+    level
+        Share of the peak amplitude at which the band ends. Fleet et al. (1996) use one SD,
+        ``exp(-1/2)``; Read et al. (2002) use half the squared response, ``sqrt(1/2)``.
+    """
+    _checks.positive("frequency", frequency)
+    ratio = 2 ** _checks.positive("octaves", octaves)
+    if not 0 < level < 1:
+        raise ValueError(f"level is {level}; pass a share between 0 and 1.")
+    return float(
+        math.sqrt(-2 * math.log(level)) / (2 * math.pi * frequency) * (ratio + 1) / (ratio - 1)
+    )

@@ -1,0 +1,32 @@
+"""Each function here draws one kind of panel on the Axes that it is given."""
+
+from stereopsis.plotting.circuits import (
+    blank_canvas,
+    draw_cell,
+    draw_field,
+    draw_nonlinearity,
+    draw_wire,
+    plot_circuit,
+)
+from stereopsis.plotting.curves import plot_dot_tuning
+from stereopsis.plotting.maps import plot_bar_map, plot_phase_surface
+from stereopsis.plotting.style import BLUE, GREEN, GREY, ORANGE, PINK, label_panels, use_style
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PINK",
+    "blank_canvas",
+    "draw_cell",
+    "draw_field",
+    "draw_nonlinearity",
+    "draw_wire",
+    "label_panels",
+    "plot_bar_map",
+    "plot_circuit",
+    "plot_dot_tuning",
+    "plot_phase_surface",
+    "use_style",
+]

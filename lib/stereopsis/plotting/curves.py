@@ -1,0 +1,36 @@
+"""Disparity tuning curves."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.interpolate import CubicSpline
+
+from stereopsis.experiments.dots import DotTuning
+from stereopsis.plotting.style import BLUE, GREY, ORANGE
+
+
+def plot_dot_tuning(ax: Axes, tuning: DotTuning, *, curves: DotTuning | None = None) -> None:
+    """Draw one neuron's tuning for random dots, in the manner of Read et al. (2002).
+
+    Filled dots and a solid line are correlated, open dots and a dotted line anticorrelated, and
+    the level U is uncorrelated. All are divided by U. The lines are splines through `curves`,
+    which is by default the `tuning` itself.
+    """
+    curves = curves or tuning
+    for name, checked in (("tuning", tuning), ("curves", curves)):
+        if checked.correlated.ndim != 1:
+            raise ValueError(f"{name} is of a population; pass one neuron's, as {name}[0].")
+    if curves.uncorrelated <= 0:
+        raise ValueError(f"The uncorrelated response is {curves.uncorrelated}; it must be above 0.")
+    order = np.argsort(curves.disparity)
+    fine = np.linspace(curves.disparity.min(), curves.disparity.max(), 241)
+    ax.axhline(1, color=GREY, lw=0.8)
+    ax.text(1.01, 1, "U", transform=ax.get_yaxis_transform(), va="center", color=GREY)
+    for name, colour, fill, dashes in (
+        ("correlated", BLUE, BLUE, "-"),
+        ("anticorrelated", ORANGE, "white", ":"),
+    ):
+        spline = CubicSpline(curves.disparity[order], getattr(curves, name)[order])
+        ax.plot(fine, spline(fine) / curves.uncorrelated, color=colour, ls=dashes)
+        points = getattr(tuning, name) / curves.uncorrelated
+        ax.plot(tuning.disparity, points, "o", color=colour, mfc=fill, ms=3.5, label=name)
+    ax.set(xlabel="Disparity (pixels)", ylabel="Response / U")

@@ -1,0 +1,104 @@
+"""Responses over two dimensions: bar positions, or phase differences."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.contour import QuadContourSet
+from matplotlib.image import AxesImage
+from numpy.typing import ArrayLike
+
+from stereopsis import _checks
+
+
+def plot_bar_map(
+    ax: Axes,
+    positions: ArrayLike,
+    responses: ArrayLike,
+    *,
+    peak: float | None = None,
+    signed: bool = False,
+) -> QuadContourSet:
+    """Draw an X_L-X_R map as shaded contours, darker for a stronger response.
+
+    Parameters
+    ----------
+    ax
+        Gets the left bar's position along x and the right bar's along y.
+    positions
+        Degrees.
+    responses
+        With axes (left position, right position).
+    peak
+        The top of the scale; by default the map's largest value. Give maps one to compare them.
+    signed
+        Show negative values too, in blue with dashed contours, against positive ones in red.
+    """
+    x = _checks.array("positions", positions, ndim=1)
+    values = _checks.array("responses", responses, ndim=2).T
+    top = (np.abs(values).max() or 1.0) if peak is None else _checks.positive("peak", peak)
+    # Ninths, offset by half a step: no contour then follows the noise around zero, or the flat
+    # monocular bands at a quarter of an energy cell's peak.
+    levels = top * (np.arange(-10 if signed else -1, 10) + 0.5) / 9
+    colours, bottom = ("RdBu_r", -1.1 * top) if signed else ("Greys", 0.0)
+    shown = values.clip(levels[0], levels[-1])
+    filled = ax.contourf(x, x, shown, levels, cmap=colours, vmin=bottom, vmax=1.1 * top)
+    crossed = levels[(levels > values.min()) & (levels < values.max())]
+    if crossed.size:
+        ax.contour(x, x, values, crossed, colors="0.25", linewidths=0.35)
+    # Contours keep no copy of their data; this hidden image lets the tests read it.
+    ax.imshow(values, visible=False, vmin=0, vmax=top)
+    ax.set(xlim=x[[0, -1]], ylim=x[[0, -1]], xlabel="$X_L$ (deg)", ylabel="$X_R$ (deg)")
+    ax.spines[:].set_visible(True)
+    return filled
+
+
+def plot_phase_surface(
+    ax: Axes,
+    phase_differences: ArrayLike,
+    responses: ArrayLike,
+    *,
+    limits: tuple[float, float] | None = None,
+) -> AxesImage:
+    """Draw the response to a 1:2 compound grating over its two interocular phase differences.
+
+    Solid lines mark true shifts of the pattern, and dashed lines anticorrelated ones.
+
+    Parameters
+    ----------
+    ax
+        Gets degrees, from -180 to 180, with the lower frequency along x.
+    phase_differences
+        Radians, rising in even steps through one cycle, without repeating its start.
+    responses
+        With axes (lower frequency, higher frequency).
+    limits
+        The ends of the colour scale; by default the least and greatest response.
+    """
+    degrees = np.degrees(_checks.array("phase_differences", phase_differences, ndim=1))
+    values = _checks.array("responses", responses, ndim=2)
+    step = 360 / degrees.size
+    if values.shape != (degrees.size,) * 2 or not np.allclose(np.diff(degrees), step):
+        raise ValueError(
+            f"responses has shape {values.shape} for {degrees.size} phase_differences; "
+            "pass a square grid that divides one cycle evenly."
+        )
+    # Two periods cover the window wherever the grid starts.
+    start = (degrees[0] - step / 2 + 180) % 360 - 540
+    low, high = limits or (values.min(), values.max())
+    extent = (start, start + 720, start, start + 720)
+    image = ax.imshow(
+        np.tile(values.T, (2, 2)),
+        origin="lower",
+        extent=extent,
+        cmap="cividis",
+        vmin=low,
+        vmax=high,
+    )
+    for offset in range(-360, 361, 180):
+        line = ([-180, 180], [offset - 360, offset + 360])
+        ax.plot(*line, color="white", lw=2.4, alpha=0.75)
+        ax.plot(*line, color="black", lw=1.1, ls="--" if offset % 360 else "-")
+    ticks = [-180, -90, 0, 90, 180]
+    ax.set(xticks=ticks, yticks=ticks, xlim=(-180, 180), ylim=(-180, 180))
+    ax.set(xlabel=r"$\Delta\varphi_1$ (deg)", ylabel=r"$\Delta\varphi_2$ (deg)")
+    ax.spines[:].set_visible(True)
+    return image

@@ -1,0 +1,30 @@
+"""The book's look."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from string import ascii_uppercase
+
+import matplotlib.style
+from matplotlib.axes import Axes
+
+BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#6B6B6B"
+
+
+def use_style() -> None:
+    """Apply the book's style sheet, in place of any other Matplotlib settings."""
+    matplotlib.style.use(["default", Path(__file__).with_name("book.mplstyle")])
+
+
+def label_panels(axes: Iterable[Axes], letters: Iterable[str] = ascii_uppercase) -> None:
+    """Put a bold letter above the top left corner of each Axes."""
+    for ax, letter in zip(axes, letters, strict=False):
+        ax.annotate(
+            letter,
+            (0, 1),
+            xytext=(-7, 6),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            ha="right",
+            fontsize=12,
+            fontweight="bold",
+        )

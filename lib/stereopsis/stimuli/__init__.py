@@ -1,0 +1,1 @@
+"""Stimuli: what the two eyes are shown."""

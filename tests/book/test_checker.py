@@ -1,0 +1,150 @@
+"""The whole route: accept a small book, damage each figure in one way, and run pytest on it."""
+
+import shutil
+from xml.etree import ElementTree
+
+import nbformat
+import pytest
+
+from sandbox import Sandbox
+from stereopsis.book.baselines import accept, verdict_changes
+from stereopsis.book.execution import BookError
+from stereopsis.book.records import outputs_of
+
+
+def figure(name, curve="np.sin(6 * x)"):
+    return f"""
+fig, ax = plt.subplots(figsize=(3, 2))
+ax.plot(x, np.cos(6 * x))
+ax.plot(x, {curve})
+page.figure({name!r}, fig, alt="Two curves.")
+"""
+
+
+CELLS = {
+    "setup": "from stereopsis import Gabor, bar_map, complex_cell",
+    "untouched": figure("untouched"),
+    "rounded": figure("rounded", "np.sin(6 * x) * (1 + 0e-6 * np.cos(999 * x))"),
+    "curve": figure("curve", "0.0100 * np.sin(6 * x)"),
+    "sign": figure("sign", "bar_map(complex_cell(Gabor(1, 1), phase_shift=1), x)[0]"),
+    "missing": figure("missing"),
+    "unstored": figure("unstored"),
+    "value": "page.claim('untouched', 'value', 'It is one.', paper=1, value=1.01, tolerance=0.1)",
+    "verdict": "page.claim('untouched', 'verdict', 'Two.', paper=2, value=2.0, tolerance=0.1)",
+    "glue": "page.glue('width', 3.25, '.2f')",
+    "glue-rounded": "page.glue('height', 0.1249999, '.2f')",
+    "text": "print(7 * 6)",
+    "slider": """
+def draw(k):
+    fig, ax = plt.subplots(figsize=(2, 1))
+    ax.plot(x ** (6 // k))
+    return fig
+page.slider('untouched', draw, [1, 2, 3], label='k', alt='A power.')
+""",
+    "count": "with open('../runs', 'a') as file:\n    file.write('x')",
+}
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    book = Sandbox(tmp_path_factory.mktemp("book"))
+    book.copy_library()
+    book.write("page", *CELLS.values())
+    (book.root / "figures" / "demo").mkdir(parents=True)
+    (book.root / "figures" / "demo" / "orphan.png").touch()
+    accepted = book.stereopsis("figures")
+    assert accepted.returncode == 0, accepted.stdout
+    shutil.copy(book.root / "book" / "page.ipynb", book.root / "accepted.ipynb")
+    return book
+
+
+@pytest.fixture(scope="module")
+def failures(book):
+    for old, new in [
+        ("0e-6", "1e-6"),
+        ("0.0100", "0.0105"),
+        ("value=1.01", "value=1.03"),
+        ("value=2.0", "value=2.5"),
+        ("3.25,", "3.26,"),
+        ("0.1249999", "0.1250001"),
+        ("7 * 6", "7 * 7"),
+        ("[1, 2, 3]", "[1, 2, 0]"),
+    ]:
+        book.edit("book/page.ipynb", old, new)
+    book.edit("lib/stereopsis/cells.py", "phase=phase_shift", "phase=-phase_shift")
+    (book.root / "figures" / "demo" / "missing.png").unlink()
+    notebook = nbformat.read(book.root / "book" / "page.ipynb", 4)
+    notebook.cells[2 + list(CELLS).index("unstored")].update(outputs=[], execution_count=None)
+    nbformat.write(notebook, book.root / "book" / "page.ipynb")
+
+    before = book.sources()
+    book.environment |= {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
+    run = book.python("-m", "pytest", "--nbval", "book", "--junitxml=report.xml")
+    assert run.returncode == 1, run.stdout
+    assert book.sources() == before
+    cases = list(ElementTree.parse(book.root / "report.xml").iter("testcase"))[1:]
+    return {name: case.findtext("failure") for name, case in zip(CELLS, cases, strict=True)}
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("curve", "demo/curve: the plotted data changed in axes 1 line 2 y"),
+        ("sign", "demo/sign: the plotted data changed"),
+        ("missing", "demo/missing: it has no accepted picture"),
+        ("unstored", "demo/unstored: the cell has no stored outputs"),
+        ("value", "demo/untouched/value: value was 1.01 and is now 1.03"),
+        (
+            "verdict",
+            "demo/untouched/verdict: value was 2.0 and is now 2.5; verdict was 'reproduced'",
+        ),
+        ("glue", "'width' was 3.25 and is now 3.26"),
+        ("text", "Cell outputs differ"),
+        ("slider", "demo/untouched: the slider failed at 0: ZeroDivisionError"),
+    ],
+)
+def test_each_fault_fails_and_is_named(failures, cell, message):
+    assert message in failures[cell]
+
+
+@pytest.mark.parametrize("cell", ["untouched", "rounded", "glue-rounded"])
+def test_rounding_passes(failures, cell):
+    assert failures[cell] is None
+
+
+def test_changed_figures_leave_a_difference_image(book, failures):
+    left = {file.stem for file in (book.root / "_build" / "differences" / "demo").iterdir()}
+    assert left == {"curve", "sign"}
+    assert "differences/demo/curve.png" in failures["curve"]
+
+
+def test_a_test_run_executes_a_notebook_once(book, failures):
+    assert (book.root / "runs").read_text() == "xx"  # once to accept, and once to test
+
+
+def test_accepting_stores_text_alone_and_removes_orphans(book):
+    outputs = outputs_of(nbformat.read(book.root / "accepted.ipynb", 4))
+    kinds = {kind for output in outputs for kind in output.get("data", {})}
+    assert kinds == {"text/plain", "application/papermill.record/text/plain"}
+    assert not (book.root / "figures" / "demo" / "orphan.png").exists()
+
+
+def test_other_seeds_report_the_verdicts_that_change(tmp_path, monkeypatch):
+    book = Sandbox(tmp_path)
+    seed = "int(__import__('os').environ['STEREOPSIS_SEED'])"
+    book.write(
+        "page",
+        figure("one"),
+        f"page.claim('one', 'fragile', 'It is zero.', paper=0, value={seed})",
+        "page.claim('one', 'sturdy', 'It is zero.', paper=0, value=0)",
+    )
+    paths = [tmp_path / "book" / "page.ipynb"]
+    accept(tmp_path, paths)
+    before = book.sources()
+    assert verdict_changes(tmp_path, paths, seeds=(3,)) == [
+        "demo/one/fragile was reproduced; seed 3 gives differs, 3 against exactly 0"
+    ]
+    assert book.sources() == before
+    monkeypatch.setenv("STEREOPSIS_SEED", "3")
+    with pytest.raises(BookError, match="unset STEREOPSIS_SEED"):
+        accept(tmp_path, paths)

@@ -1,0 +1,59 @@
+import zipfile
+
+from sandbox import ROOT, Sandbox
+from stereopsis.book.cli import main
+from stereopsis.book.sources import MANIFEST, copy_sources
+
+
+def test_a_wheel_copies_the_book_and_builds_the_readers_version(tmp_path):
+    # The reader's table of contents has one page, which keeps this build short.
+    reader = Sandbox(tmp_path / "reader")
+    pip = ("-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "--no-index")
+    built = reader.python(*pip, "--wheel-dir", tmp_path, ROOT)
+    assert built.returncode == 0, built.stdout
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    reader.environment["PYTHONPATH"] = str(tmp_path / "site")
+    source = reader.python(
+        "-c", "from stereopsis.book import sources; print(sources.packaged_sources())"
+    )
+    assert source.stdout.startswith(str(tmp_path / "site"))
+
+    run = reader.stereopsis("book", reader.root)
+    assert run.returncode == 0, run.stdout
+    assert "Kept your version of _toc.yml" in run.stdout
+    assert "Demo" in (reader.root / "_build" / "html" / "book" / "index.html").read_text()
+    for file in (*ROOT.glob("book/*/*.ipynb"), *ROOT.glob("figures/*/*.png")):
+        assert (reader.root / file.relative_to(ROOT)).read_bytes() == file.read_bytes()
+
+
+def test_an_upgrade_replaces_only_what_the_reader_has_not_touched(tmp_path):
+    source, target = tmp_path / "source", tmp_path / "a reader's copy"
+    (source / "book").mkdir(parents=True)
+
+    def release(version):
+        for name in ("plain", "edited", "deleted", "linked"):
+            (source / "book" / name).write_text(version)
+        return copy_sources(source, target)
+
+    assert release("one") == []
+    (target / "book" / "edited").write_text("mine")
+    (target / "book" / "deleted").unlink()
+    (target / "book" / "linked").rename(tmp_path / "elsewhere")
+    (target / "book" / "linked").symlink_to(tmp_path / "elsewhere")
+    for version in ("two", "three"):
+        assert release(version) == ["book/edited", "book/linked"]
+    contents = {file.name: file.read_text() for file in (target / "book").iterdir()}
+    assert contents == {"plain": "three", "edited": "mine", "deleted": "three", "linked": "one"}
+
+    (target / MANIFEST).write_text("damaged")
+    assert len(release("four")) == 4
+
+
+def test_the_command_explains_a_wrong_folder(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["build"]) == 1
+    assert "has no _toc.yml" in capsys.readouterr().err
+    (tmp_path / "file").touch()
+    assert main(["book", "file"]) == 1
+    assert "File exists" in capsys.readouterr().err

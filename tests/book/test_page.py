@@ -1,0 +1,101 @@
+import io
+
+import matplotlib as mpl
+import pytest
+from markdown_it import MarkdownIt
+from matplotlib.figure import Figure
+from PIL import Image
+
+from stereopsis.book import Page
+from stereopsis.book.claims import Claim
+from stereopsis.book.scoreboard import scoreboard
+from stereopsis.book.sliders import Slider
+
+HOSTILE = '<script>"a|b" *c* $d$ [e](f)</script>'
+
+
+@pytest.fixture
+def page():
+    with mpl.rc_context():
+        yield Page("demo")
+
+
+def draw(value):
+    figure = Figure((1, 1))
+    figure.text(0.5, 0.5, str(value))
+    return figure
+
+
+@pytest.mark.parametrize(
+    ("value", "relation", "basis", "verdict"),
+    [
+        (1.05, "equal", "predicted", "reproduced"),
+        (0.85, "equal", "predicted", "differs"),
+        (1.05, "equal", "built-in", "recovered"),
+        (1.15, "equal", "built-in", "differs"),
+        (1.00, "equal", "recorded", "needs-recordings"),
+        (5.00, "above", "predicted", "reproduced"),
+        (0.85, "above", "predicted", "differs"),
+        (0.00, "below", "predicted", "reproduced"),
+        (1.15, "below", "predicted", "differs"),
+    ],
+)
+def test_verdicts_are_computed(value, relation, basis, verdict):
+    assert Claim("a/b/c", "a/b", "", 1, value, 0.1, relation, basis).verdict == verdict
+
+
+def test_a_claims_text_stays_text():
+    claim = Claim("a/b/c", "a/b", HOSTILE, 1, 1, 0, unit=HOSTILE, note=HOSTILE)
+    board = MarkdownIt().enable("table").render(scoreboard([claim]))
+    assert "<script>" not in claim.html() + board
+    assert "<td>&lt;script&gt;&quot;a|b&quot; *c* $d$ [e](f)&lt;/script&gt;</td>" in board
+    assert (
+        "<script>" not in Slider("a/b", draw, [1, HOSTILE[:8]], label=HOSTILE, alt=HOSTILE).html()
+    )
+
+
+def test_the_live_slider_redraws_and_shows_a_fault():
+    drawn = {1: 1, 2: 2}
+    slider = Slider("a/b", lambda value: draw(drawn[value]), [1, 2], label="k", alt="A digit.")
+    control, message, picture = slider.widget().children
+    control.value = 1
+    assert picture.value == slider.frames[1] != slider.frames[0]
+    assert Image.open(io.BytesIO(picture.value)).size == (110, 110)
+    del drawn[1]
+    control.value = 0
+    assert "a/b: the slider failed at 1" in message.value
+
+
+def test_random_numbers_follow_the_master_seed_and_the_purpose(page, monkeypatch):
+    first = page.rng("a").random()
+    assert page.rng("a").random() == first != page.rng("b").random()
+    monkeypatch.setenv("STEREOPSIS_SEED", "7")
+    assert page.rng("a").random() != first
+    monkeypatch.setenv("STEREOPSIS_SEED", "seven")
+    with pytest.raises(ValueError, match="STEREOPSIS_SEED is 'seven'"):
+        page.rng("a")
+
+
+def test_a_stand_in_for_a_recording_is_labelled_in_the_picture(page):
+    figure = Figure()
+    page.figure(3, figure, alt="Nothing.", simulated=True)
+    assert [text.get_text() for text in figure.texts] == ["simulated neurons"]
+
+
+@pytest.mark.parametrize(
+    ("misuse", "message"),
+    [
+        (lambda page: page.figure("../up", draw(1), alt="A."), "figure is '../up'"),
+        (lambda page: page.figure(1, draw(1), alt=" "), "alt is empty"),
+        (lambda page: page.claim(1, "a", "", paper=1, value=float("nan")), "value is nan"),
+        (lambda page: page.claim(1, "a", "", paper=1, value=1, basis="hope"), "basis is 'hope'"),
+        (
+            lambda page: page.slider(1, lambda k: draw(0), [1, 2], label="k", alt="A."),
+            "one picture",
+        ),
+        (lambda page: page.slider(1, draw, range(99), label="k", alt="A."), "99 entries"),
+    ],
+)
+def test_misuse_is_named(page, misuse, message):
+    with pytest.raises(ValueError, match=message):
+        misuse(page)

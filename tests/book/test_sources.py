@@ -1,0 +1,38 @@
+"""What is committed is consistent, checked without running anything."""
+
+import pytest
+
+from sandbox import ROOT
+from stereopsis.book import records
+from stereopsis.book.baselines import book_faults, orphans
+from stereopsis.book.claims import read_claims
+from stereopsis.book.execution import notebook_paths, read_notebook
+
+BOOK = {path: read_notebook(path) for path in notebook_paths(ROOT)}
+# Diagrams make no claims; every other figure of a paper must.
+DIAGRAMS = {"ohzawa1997": (1, 2, 20), "fleet1996": (1, 2, 3, 4), "read2002": (3, 6, 7)}
+
+
+@pytest.mark.parametrize("path", BOOK, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_notebook_is_listed_and_stores_text_outputs_only(path):
+    assert (
+        f"file: {path.relative_to(ROOT).with_suffix('').as_posix()}\n"
+        in (ROOT / "_toc.yml").read_text()
+    )
+    assert BOOK[path] == records.text_only(BOOK[path]), "run `make figures`"
+    assert "nbval" not in path.read_text(encoding="utf-8").lower(), "no cell may opt out of testing"
+
+
+def test_every_baseline_belongs_to_one_notebook():
+    assert orphans(ROOT, BOOK) == ([], [])
+    assert book_faults(BOOK) == []
+
+
+def test_every_computed_figure_makes_a_claim():
+    claimed = {entry["figure"] for entry in read_claims(ROOT / "figures" / "claims.json").values()}
+    figures = {
+        f"{file.parent.name}/{file.stem}" for file in ROOT.glob("figures/*/fig[0-9][0-9].png")
+    }
+    diagrams = {f"{paper}/fig{n:02d}" for paper, numbers in DIAGRAMS.items() for n in numbers}
+    assert figures
+    assert figures - diagrams <= claimed

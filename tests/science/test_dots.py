@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from stereopsis import (
+    Gabor,
+    Population,
+    RandomDots,
+    complex_cell,
+    dot_tuning,
+    image_response,
+    rules,
+)
+from stereopsis.experiments.dots import DotFilters
+from stereopsis.stimuli.dots import paint, scatter
+
+SMALL = RandomDots(width=40, height=32, dot_size=3)
+CELL = complex_cell(Gabor(1 / 16, 4, sigma_y=5), position_shift=2)
+
+
+def paint_dot_by_dot(dots, size):
+    images = np.zeros((len(dots.corner), dots.canvas[0] - size + 1, dots.canvas[1] - size + 1))
+    for image, corners, colours in zip(images, dots.corner, dots.is_black, strict=True):
+        for corner, is_black in zip(corners, colours, strict=True):
+            y, x = divmod(corner, dots.canvas[1])
+            image[max(y - size + 1, 0) : y + 1, max(x - size + 1, 0) : x + 1] = 1 - 2 * is_black
+    return images
+
+
+@pytest.mark.parametrize(("size", "density"), [(1, 0.5), (2, 1), (5, 0.25), (7, 3), (1, 10)])
+def test_painting_matches_drawing_each_dot_over_the_last(size, density, rng):
+    dots, _ = scatter(RandomDots(width=40, height=30, dot_size=size, density=density), 2, 5, rng)
+    assert_array_equal(paint(dots, size), paint_dot_by_dot(dots, size))
+
+
+def test_every_pixel_is_equally_likely_to_be_covered():
+    patterns = paint(scatter(SMALL, 4000, 0, np.random.default_rng(0))[0], 3)
+    assert_allclose(np.abs(patterns).mean(axis=0), 1 - np.exp(-0.25), atol=0.03)
+    assert abs(patterns.mean()) < 0.003
+
+
+@pytest.mark.parametrize("disparity", [-6, 0, 6])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_right_image_is_the_left_moved_by_the_disparity(disparity, sign):
+    dots = RandomDots(correlated=(1 + sign) / 2, anticorrelated=(1 - sign) / 2)
+    left, right = dots.stereogram(disparity, rng=0)
+    assert left.shape == right.shape == (128, 128)
+    assert_array_equal(right[:, 6:-6], sign * np.roll(left, disparity, axis=1)[:, 6:-6])
+
+
+def test_a_mixture_has_the_correlation_of_its_shares():
+    dots = RandomDots(
+        width=1000, height=1000, dot_size=1, density=0.05, correlated=0.6, anticorrelated=0.2
+    )
+    left, right = dots.stereogram(0, rng=0)
+    assert np.corrcoef(left.ravel(), right.ravel())[0, 1] == pytest.approx(0.4, abs=0.02)
+
+
+@pytest.mark.parametrize("shares", [(1, 0), (0.4, 0.3)])
+def test_the_engine_matches_filtering_each_stereogram(shares, rng):
+    dots = RandomDots(
+        width=40, height=32, dot_size=3, correlated=shares[0], anticorrelated=shares[1]
+    )
+    oblique = Gabor(1 / 10, 3, sigma_y=6, orientation=0.6)
+    neuron = Population([CELL, complex_cell(oblique, phase_shift=1, rule=rules.half_squared)])
+    disparities = np.array([-3, 0, 5])
+    eyes = scatter(dots, 6, 8, rng)
+    left, right = (paint_dot_by_dot(eye, 3) for eye in eyes)
+    rights = [right[..., 5 - d :][..., :40] for d in disparities]
+    conditions = [*rights, *np.negative(rights), np.roll(rights[0], 1, axis=0)]
+    slow = np.stack(
+        [image_response(neuron, left[..., 5:45], image) for image in conditions], axis=1
+    )
+    assert_allclose(
+        DotFilters(neuron, disparities, dots).respond(*eyes), slow, atol=1e-5 * slow.max()
+    )
+
+
+def test_an_energy_cell_doubles_and_cancels_at_its_preferred_disparity():
+    tuning = dot_tuning(CELL, [-2, 2], SMALL, trials=10_001, rng=0)
+    assert tuning.correlated[1] / tuning.uncorrelated == pytest.approx(2, abs=0.06)
+    assert tuning.anticorrelated[1] / tuning.uncorrelated < 1e-6
+    assert_allclose(tuning.correlated_blocks.mean(axis=0), tuning.correlated, rtol=1e-3)
+
+
+def test_a_neurons_result_depends_on_the_seed_and_not_on_its_company():
+    alone = dot_tuning(CELL, [0, 4], SMALL, trials=101, rng=3)
+    first, _ = dot_tuning(Population([CELL, CELL**2]), [0, 4], SMALL, trials=101, rng=3)
+    assert_allclose(first.correlated, alone.correlated, rtol=1e-6)
+    assert not np.allclose(
+        dot_tuning(CELL, [0, 4], SMALL, trials=101, rng=4).correlated, alone.correlated
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: RandomDots(anticorrelated=1), "add up to 1"),
+        (lambda: RandomDots(density=0), "less than one dot"),
+        (lambda: RandomDots(width=10**6), "width is 1000000"),
+        (lambda: dot_tuning(complex_cell(Gabor(0.1, 4)), [0], trials=10, rng=0), "set sigma_y"),
+        (lambda: dot_tuning(CELL, [10**9], trials=10, rng=0), "smaller disparities"),
+        (lambda: dot_tuning(CELL, [0], trials=1, rng=0), "trials is 1"),
+    ],
+)
+def test_bad_input_is_named(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
+
+from stereopsis import fit_gabor, fit_linked_gabors
+
+D = np.linspace(-2, 2, 31)
+NAMES = ("baseline", "amplitude", "center", "sigma", "frequency", "phase")
+
+
+def gabor(d, baseline, amplitude, center, sigma, frequency, phase):
+    envelope = amplitude * np.exp(-((d - center) ** 2) / (2 * sigma**2))
+    return baseline + envelope * np.cos(2 * np.pi * frequency * (d - center) - phase)
+
+
+@pytest.fixture
+def truth(rng):
+    return rng.uniform([5, 5, -0.5, 0.4, 0.5, -3], [20, 20, 0.5, 0.9, 2, 3])
+
+
+@pytest.mark.parametrize(("length", "rate"), [(1, 1), (1e-4, 1e6), (3600, 1e-9)])
+def test_exact_data_give_their_parameters_in_any_units(truth, length, rate):
+    fit = fit_gabor(D * length, gabor(D, *truth) * rate)
+    units = [rate, rate, length, length, 1 / length, 1]
+    assert_allclose(np.divide([getattr(fit, name) for name in NAMES], units), truth, atol=1e-5)
+    assert fit.flags == ()
+
+
+def test_noisy_trials_fit_as_well_as_a_search_started_at_the_truth(truth, rng):
+    d = rng.choice(D, 200)
+    response = gabor(d, *truth) + rng.normal(0, 2, d.size)
+    reference = gabor(d, *curve_fit(gabor, d, response, truth)[0])
+    error = np.sum((fit_gabor(d, response).predict(d) - response) ** 2)
+    assert error <= 1.00001 * np.sum((reference - response) ** 2)
+
+
+def test_a_linked_fit_returns_the_ratio_and_phase_difference(truth, rng):
+    ratio, difference = rng.uniform([0.05, 0.1], [1.5, 6])
+    other = truth * [1, ratio, 1, 1, 1, 1] + [0, 0, 0, 0, 0, difference]
+    fit = fit_linked_gabors(D, gabor(D, *truth), gabor(D, *other))
+    assert_allclose([fit.amplitude_ratio, fit.phase_difference], [ratio, difference], atol=1e-5)
+
+
+def test_flat_curves_are_flagged():
+    constant = fit_gabor(D, np.full(D.size, 7))
+    assert (constant.flags, constant.r_squared) == (("flat",), 0)
+    assert_allclose(constant.predict(D), 7)
+    noise = np.random.default_rng(0).normal(size=(20, D.size))
+    assert sum("flat" in fit_gabor(D, values).flags for values in noise) >= 15
+
+
+def test_a_ramp_is_fitted_but_flagged():
+    fit = fit_gabor(D, 3 * D)
+    assert fit.r_squared > 0.999
+    assert fit.flags == ("under-determined",)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: fit_gabor([1, 2, 3] * 4, np.ones(12)), "3 distinct values"),
+        (lambda: fit_gabor(D, D[1:]), "response has 30 values"),
+        (
+            lambda: fit_gabor(D, np.where(D > 1.9, np.nan, D)),
+            r"response holds nan at index \(30,\)",
+        ),
+        (lambda: fit_linked_gabors(D, 0 * D, D), "correlated is constant"),
+    ],
+)
+def test_bad_input_is_named(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
