@@ -9,7 +9,12 @@ parts:
       - file: book/ohzawa1997/energy-model
   - caption: Fleet, Wagner and Heeger 1996
     chapters:
+      - file: book/fleet1996/energy-neurons
+      - file: book/fleet1996/amplitude-and-phase
+      - file: book/fleet1996/gratings
+      - file: book/fleet1996/false-peaks
       - file: book/fleet1996/pooling
+      - file: book/fleet1996/pooling-choices
   - caption: Read, Parker and Cumming 2002
     chapters:
       - file: book/read2002/anticorrelation
@@ -19,6 +24,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/conventions
+      - file: book/reference/paper-notes
       - file: book/reference/api
       - file: book/reference/commands
       - file: book/reference/contributing

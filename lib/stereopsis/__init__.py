@@ -6,17 +6,24 @@ back. Everything here needs NumPy and SciPy alone; drawing is in `stereopsis.plo
 
 from stereopsis import rules
 from stereopsis.analysis.gabor_fit import GaborFit, LinkedFit, fit_gabor, fit_linked_gabors
+from stereopsis.analysis.local_phase import (
+    disparity_density,
+    frequency_density,
+    instantaneous_frequency,
+)
 from stereopsis.analysis.maps import TuningCurve, diagonal_tuning
 from stereopsis.analysis.phase_surface import distance_to_physical_line
+from stereopsis.analysis.shifts import ShiftFit, fit_shifts, phase_offset
 from stereopsis.angles import wrap_phase
-from stereopsis.cells import complex_cell, pool_over_space, simple_cell
+from stereopsis.cells import complex_cell, simple_cell
 from stereopsis.experiments.bars import bar_map
 from stereopsis.experiments.dots import DotTuning, SampledDotTuning, dot_tuning
 from stereopsis.experiments.gratings import grating_response, grating_tuning
-from stereopsis.experiments.images import image_response, sample_field
+from stereopsis.experiments.images import image_response, quadrature_response, sample_field
 from stereopsis.experiments.noise import noise_responses
 from stereopsis.fields import Gabor, sigma_for_bandwidth
 from stereopsis.neurons import Circuit, Neuron, Pool, Population, Subunit
+from stereopsis.pooling import disparity_detector, field_bank, pool_over_space
 from stereopsis.stimuli.dots import RandomDots
 
 __version__ = "0.1.0"
@@ -32,20 +39,29 @@ __all__ = [
     "Population",
     "RandomDots",
     "SampledDotTuning",
+    "ShiftFit",
     "Subunit",
     "TuningCurve",
     "bar_map",
     "complex_cell",
     "diagonal_tuning",
+    "disparity_density",
+    "disparity_detector",
     "distance_to_physical_line",
     "dot_tuning",
+    "field_bank",
     "fit_gabor",
     "fit_linked_gabors",
+    "fit_shifts",
+    "frequency_density",
     "grating_response",
     "grating_tuning",
     "image_response",
+    "instantaneous_frequency",
     "noise_responses",
+    "phase_offset",
     "pool_over_space",
+    "quadrature_response",
     "rules",
     "sample_field",
     "sigma_for_bandwidth",

@@ -1,12 +1,10 @@
 """The standard ways of wiring subunits into cells."""
 
-import math
-
 import numpy as np
 
 from stereopsis import _checks, rules
 from stereopsis.fields import Gabor
-from stereopsis.neurons import Neuron, Pool, Subunit
+from stereopsis.neurons import Pool, Subunit
 
 
 def simple_cell(
@@ -55,31 +53,3 @@ def complex_cell(
         simple_cell(member, position_shift=position_shift, phase_shift=phase_shift, rule=rule)
         for member in (field, field.shifted(phase=np.pi / 2))
     )
-
-
-def pool_over_space(neuron: Neuron, sigma: float, *, step: float) -> Pool:
-    """Average copies of a neuron under a Gaussian window (Fleet et al. 1996, equation 20).
-
-    Parameters
-    ----------
-    neuron
-        The neuron at the window's centre. If its fields are 2-D, so is the window.
-    sigma
-        SD of the window, in the fields' unit. The window is cut off at three SDs.
-    step
-        Spacing of the copies. Energy varies on the scale of the fields' envelope, so a step of
-        up to the smaller of that SD and `sigma` is enough.
-    """
-    reach = math.floor(3 * _checks.positive("sigma", sigma) / _checks.positive("step", step))
-    is_flat = all(field.sigma_y is None for field in neuron.left_fields)
-    if (2 * reach + 1) ** (1 if is_flat else 2) > 10_000:
-        raise ValueError(f"step is {step}, which makes over 10,000 copies; pass a larger step.")
-    offsets = (step * np.arange(-reach, reach + 1)).tolist()
-    places = [
-        (x, y)
-        for x in offsets
-        for y in ([0.0] if is_flat else offsets)
-        if math.hypot(x, y) <= 3 * sigma
-    ]
-    weights = np.exp(-np.square(places).sum(axis=1) / (2 * sigma**2))
-    return Pool([neuron.shifted(x, y) for x, y in places], weights / weights.sum())

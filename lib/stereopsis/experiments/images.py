@@ -1,7 +1,10 @@
 """The literal experiment: multiply images by fields, pixel by pixel."""
 
+import math
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -51,3 +54,29 @@ def image_response(neuron: Neuron, left: ArrayLike, right: ArrayLike) -> Array:
         for images, fields in ((left, neuron.left_fields), (right, neuron.right_fields))
     ]
     return neuron.rate(*drives)
+
+
+def quadrature_response(field: Gabor, signal: ArrayLike) -> NDArray[np.complex128]:
+    r"""Return the complex response of a quadrature pair of fields, centred on every pixel.
+
+    .. math:: L(x) = \sum_\xi f(\xi - x) I(\xi)
+
+    This is equation 1 of Fleet et al. (1996). The real part of :math:`f` is `field`, and the
+    imaginary part is its partner a quarter of a cycle to the left, so phase grows with x.
+
+    Parameters
+    ----------
+    field
+        One-dimensional, in pixels.
+    signal
+        Contrast, with axes (..., x); it is taken to be zero beyond its ends.
+    """
+    if field.sigma_y is not None:
+        raise ValueError(f"field has sigma_y {field.sigma_y}; pass field.profile() or a 1-D field.")
+    values = np.atleast_1d(_checks.array("signal", signal))
+    width = 2 * min(math.ceil(abs(field.center) + 6 * field.sigma), values.shape[-1]) + 1
+    real, imaginary = (
+        ndimage.correlate1d(values, sample_field(member, 1, width)[0], mode="constant")
+        for member in (field, field.shifted(phase=-np.pi / 2))
+    )
+    return np.asarray(real + 1j * imaginary)

@@ -15,7 +15,7 @@ from stereopsis.neurons import Neuron
 
 # Envelope SDs of noise on each side of a field. Beyond lies 2e-8 of its energy.
 _REACH = 4
-_VALUES_PER_BATCH = 2_000_000
+_VALUES_PER_BATCH, _TRIALS_PER_BATCH = 12_000_000, 256
 
 
 def noise_responses(neuron: Neuron, disparities: ArrayLike, *, trials: int, rng: Seed) -> Array:
@@ -44,13 +44,18 @@ def noise_responses(neuron: Neuron, disparities: ArrayLike, *, trials: int, rng:
     _checks.fits_in_memory("The responses", size, "run fewer trials at a time")
     random = _checks.generator(rng)
     filters = NoiseFilters(neuron, shifts)
-    batch = max(1, _VALUES_PER_BATCH // (filters.width * (filters.height + len(filters.shapes))))
+    per_trial = filters.width * (filters.height + len(filters.shapes))
+    batch = max(1, min(_TRIALS_PER_BATCH, _VALUES_PER_BATCH // per_trial))
     rates = np.empty((*neuron.shape, trials, shifts.size))
     for start in range(0, trials, batch):
         count = min(batch, trials - start)
         noise = random.standard_normal((count, filters.height, filters.width))
         rates[..., start : start + count, :] = filters.respond(noise)
     return rates
+
+
+def _radius(field: Gabor) -> float:
+    return _REACH * max(field.sigma, field.sigma_y or 0)
 
 
 class NoiseFilters:
@@ -63,33 +68,44 @@ class NoiseFilters:
     def __init__(self, neuron: Neuron, disparities: NDArray[np.int64]) -> None:
         self.neuron, self.disparities = neuron, disparities
         fields = neuron.left_fields + neuron.right_fields
-        radii = [_REACH * max(field.sigma, field.sigma_y or 0) for field in fields]
-        across = max(abs(f.center) + r for f, r in zip(fields, radii, strict=True))
-        down = max(abs(f.center_y) + r for f, r in zip(fields, radii, strict=True))
+        across = max(abs(field.center) + _radius(field) for field in fields)
+        down = max(abs(field.center_y) + _radius(field) for field in fields)
         self.height = 1 if all(f.sigma_y is None for f in fields) else 2 * math.ceil(down) + 1
         width = 2 * (math.ceil(across) + int(np.abs(disparities).max())) + 2
 
-        self.shapes: dict[Gabor, int] = {}
-        self._places: dict[Gabor, tuple[int, int]] = {}
-        for field in fields:
-            column = math.floor(field.center)
-            shape = replace(field, center=field.center - column)
-            self._places[field] = (self.shapes.setdefault(shape, len(self.shapes)), column)
-        size = width * self.height * len(self.shapes)
-        _checks.fits_in_memory("The filters", size, "use smaller fields or disparities")
+        columns = {field: math.floor(field.center) for field in fields}
+        shape_of = {f: replace(f, center=f.center - column) for f, column in columns.items()}
+        # Shapes that cover the same rows are filtered together, and skip the other rows.
+        bands: dict[tuple[int, int], list[Gabor]] = {}
+        for shape in dict.fromkeys(shape_of.values()):
+            bands.setdefault(self._rows(shape), []).append(shape)
+        self.shapes = [shape for band in bands.values() for shape in band]
+        index = {shape: i for i, shape in enumerate(self.shapes)}
+        self._places = {field: (index[shape_of[field]], columns[field]) for field in fields}
+        rows = sum((stop - start) * len(band) for (start, stop), band in bands.items())
+        _checks.fits_in_memory("The filters", width * rows, "use smaller fields or disparities")
 
         self.width: int = 2 * fft.next_fast_len(width // 2, real=True)
+        self._spectra = {
+            span: np.stack([self._spectrum(shape, *span) for shape in band], axis=-1)
+            for span, band in bands.items()
+        }
+
+    def _rows(self, field: Gabor) -> tuple[int, int]:
+        middle, radius = self.height // 2 + round(field.center_y), math.ceil(_radius(field))
+        return max(middle - radius, 0), min(middle + radius + 1, self.height)
+
+    def _spectrum(self, field: Gabor, start: int, stop: int) -> NDArray[np.complex128]:
+        centred = field.shifted(y=(self.height - start - stop) / 2)
         # An odd number of columns puts a pixel on the origin; the last is then dropped.
-        spectra = [
-            fft.rfft(sample_field(shape, self.height, self.width + 1)[:, :-1]).conj().T
-            for shape in self.shapes
-        ]
-        self._spectra = np.stack(spectra, axis=-1)
+        weights = sample_field(centred, stop - start, self.width + 1)[:, :-1]
+        return np.asarray(fft.rfft(weights).conj().T)
 
     def respond(self, noise: Array) -> Array:
         """Return rates, with axes (trial, disparity), for noise with axes (trial, y, x)."""
         rows = np.ascontiguousarray(fft.rfft(noise).transpose(2, 0, 1))
-        filtered = fft.irfft((rows @ self._spectra).transpose(2, 1, 0), self.width)
+        products = [rows[..., slice(*span)] @ spectra for span, spectra in self._spectra.items()]
+        filtered = fft.irfft(np.concatenate(products, axis=-1).transpose(2, 1, 0), self.width)
 
         def read(field: Gabor, shifts: NDArray[np.int64]) -> Array:
             shape, column = self._places[field]

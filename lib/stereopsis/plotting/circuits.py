@@ -34,6 +34,14 @@ def draw_field(ax: Axes, at: Point, field: Gabor, *, reach: float, color: str = 
     ax.plot(across, up, color=color, lw=1.2)
 
 
+def draw_field_image(ax: Axes, at: Point, field: Gabor, *, reach: float) -> None:
+    """Draw a 2-D field out to `reach`, 0.8 units square: light for ON and dark for OFF."""
+    x = np.linspace(-reach, reach, 61)
+    extent = (at[0] - 0.4, at[0] + 0.4, at[1] - 0.4, at[1] + 0.4)
+    weights = field(x, x[:, None]) / abs(field.gain)
+    ax.imshow(weights, extent=extent, origin="lower", cmap="gray", vmin=-1, vmax=1, zorder=2)
+
+
 def draw_cell(ax: Axes, at: Point, label: str, *, radius: float = 0.27) -> None:
     """Draw a cell body."""
     ax.add_patch(Circle(at, radius, facecolor="white", edgecolor="black", lw=1, zorder=3))
