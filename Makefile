@@ -4,7 +4,7 @@ PAGES ?=
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lint lab figures seeds pins clean
+.PHONY: book test lint lab figures seeds bench pins clean
 
 book: $(READY)
 	@$(BIN)/stereopsis build
@@ -25,6 +25,10 @@ figures: $(READY)
 
 seeds: $(READY)
 	@$(BIN)/stereopsis seeds $(PAGES)
+
+# One thread, so that the ratios do not depend on the number of cores.
+bench: $(READY)
+	@for script in benchmarks/*.py; do STEREOPSIS_PROGRESS=0 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python $$script || exit; done
 
 # Needs uv. Existing pins stay unless pyproject.toml rules them out.
 pins:

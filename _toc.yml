@@ -18,6 +18,11 @@ parts:
   - caption: Read, Parker and Cumming 2002
     chapters:
       - file: book/read2002/anticorrelation
+      - file: book/read2002/output-nonlinearity
+      - file: book/read2002/monocular-thresholds
+      - file: book/read2002/high-threshold
+      - file: book/read2002/simple-cells
+      - file: book/read2002/expected-tuning
   - caption: Haefner and Cumming 2008
     chapters:
       - file: book/haefner2008/compound-gratings
@@ -27,4 +32,5 @@ parts:
       - file: book/reference/paper-notes
       - file: book/reference/api
       - file: book/reference/commands
+      - file: book/reference/benchmarks
       - file: book/reference/contributing

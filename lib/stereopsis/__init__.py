@@ -5,7 +5,9 @@ back. Everything here needs NumPy and SciPy alone; drawing is in `stereopsis.plo
 """
 
 from stereopsis import rules
+from stereopsis.analysis.bootstrap import LinkedIntervals, bootstrap_linked_gabors
 from stereopsis.analysis.gabor_fit import GaborFit, LinkedFit, fit_gabor, fit_linked_gabors
+from stereopsis.analysis.harmonics import Harmonics, rate_harmonics, spike_harmonics
 from stereopsis.analysis.local_phase import (
     disparity_density,
     frequency_density,
@@ -15,12 +17,14 @@ from stereopsis.analysis.maps import TuningCurve, diagonal_tuning
 from stereopsis.analysis.phase_surface import distance_to_physical_line
 from stereopsis.analysis.shifts import ShiftFit, fit_shifts, phase_offset
 from stereopsis.angles import wrap_phase
-from stereopsis.cells import complex_cell, simple_cell
+from stereopsis.cells import complex_cell, simple_cell, threshold_cell
 from stereopsis.experiments.bars import bar_map
+from stereopsis.experiments.dot_theory import dot_response_sd, expected_dot_tuning
 from stereopsis.experiments.dots import DotTuning, SampledDotTuning, dot_tuning
 from stereopsis.experiments.gratings import grating_response, grating_tuning
 from stereopsis.experiments.images import image_response, quadrature_response, sample_field
 from stereopsis.experiments.noise import noise_responses
+from stereopsis.experiments.spikes import poisson_spikes
 from stereopsis.fields import Gabor, sigma_for_bandwidth
 from stereopsis.neurons import Circuit, Neuron, Pool, Population, Subunit
 from stereopsis.pooling import disparity_detector, field_bank, pool_over_space
@@ -33,7 +37,9 @@ __all__ = [
     "DotTuning",
     "Gabor",
     "GaborFit",
+    "Harmonics",
     "LinkedFit",
+    "LinkedIntervals",
     "Neuron",
     "Pool",
     "Population",
@@ -43,12 +49,15 @@ __all__ = [
     "Subunit",
     "TuningCurve",
     "bar_map",
+    "bootstrap_linked_gabors",
     "complex_cell",
     "diagonal_tuning",
     "disparity_density",
     "disparity_detector",
     "distance_to_physical_line",
+    "dot_response_sd",
     "dot_tuning",
+    "expected_dot_tuning",
     "field_bank",
     "fit_gabor",
     "fit_linked_gabors",
@@ -60,11 +69,15 @@ __all__ = [
     "instantaneous_frequency",
     "noise_responses",
     "phase_offset",
+    "poisson_spikes",
     "pool_over_space",
     "quadrature_response",
+    "rate_harmonics",
     "rules",
     "sample_field",
     "sigma_for_bandwidth",
     "simple_cell",
+    "spike_harmonics",
+    "threshold_cell",
     "wrap_phase",
 ]

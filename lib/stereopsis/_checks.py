@@ -60,6 +60,11 @@ def array(name: str, value: ArrayLike, ndim: int | None = None) -> Array:
     return result
 
 
+def times(name: str, value: ArrayLike) -> Array:
+    """Return a sorted 1-D array of seconds, which may be empty."""
+    return np.sort(array(name, value, ndim=1)) if np.size(value) else np.empty(0)
+
+
 def pixels(name: str, value: ArrayLike) -> NDArray[np.int64]:
     """Return a 1-D array of whole pixels."""
     result = array(name, value, ndim=1)

@@ -1,10 +1,16 @@
 """The standard ways of wiring subunits into cells."""
 
+from typing import Literal, TypeAlias, get_args
+
 import numpy as np
 
 from stereopsis import _checks, rules
 from stereopsis.fields import Gabor
 from stereopsis.neurons import Pool, Subunit
+
+TuningType: TypeAlias = Literal[
+    "tuned excitatory", "tuned inhibitory", "near", "far", "notch", "inverted notch"
+]
 
 
 def simple_cell(
@@ -53,3 +59,56 @@ def complex_cell(
         simple_cell(member, position_shift=position_shift, phase_shift=phase_shift, rule=rule)
         for member in (field, field.shifted(phase=np.pi / 2))
     )
+
+
+def threshold_cell(
+    first: Gabor, second: Gabor, tuning: TuningType, *, threshold: float = 0.0
+) -> Pool:
+    """Build a complex cell whose inputs are thresholded in each eye (Read et al. 2002).
+
+    It has two ON/OFF pairs of `rules.thresholded` subunits, as in their equations 18 to 21.
+
+    ====================  ==========================  ===============================
+    `tuning`              left and right fields       how the eyes combine
+    ====================  ==========================  ===============================
+    ``tuned excitatory``  (1, 1) and (2, 2)           both pairs add
+    ``tuned inhibitory``  (1, 1) and (2, 2)           both subtract
+    ``near``, ``far``     (1, 2) and (2, 1)           one adds and the other subtracts
+    ``notch``             (1, 2) and (2, 1)           both add
+    ``inverted notch``    (1, 2) and (2, 1)           both subtract
+    ====================  ==========================  ===============================
+
+    Parameters
+    ----------
+    first, second
+        Two fields, in either order, that differ in phase or position.
+    tuning
+        The shape of the disparity tuning curve.
+    threshold
+        In the unit of the fields' linear responses.
+    """
+    if tuning not in get_args(TuningType):
+        raise ValueError(f"tuning is {tuning!r}; pass one of {get_args(TuningType)}.")
+    add, subtract = (
+        rules.on_off(rules.thresholded(threshold, kind)) for kind in ("none", "mutual")
+    )
+    if tuning in ("tuned excitatory", "tuned inhibitory"):
+        rule = add if tuning == "tuned excitatory" else subtract
+        return Subunit(first, first, rule) + Subunit(second, second, rule)
+    if tuning in ("near", "far"):
+        if _prefers_far(first, second) != (tuning == "far"):
+            first, second = second, first
+        return Subunit(first, second, add) + Subunit(second, first, subtract)
+    rule = add if tuning == "notch" else subtract
+    return Subunit(first, second, rule) + Subunit(second, first, rule)
+
+
+def _prefers_far(left: Gabor, right: Gabor) -> bool:
+    """Say whether the two fields' cross-correlation is highest at a positive disparity."""
+    lines = left.profile(), right.profile()
+    reach = abs(left.center - right.center) + 5 * max(line.sigma for line in lines)
+    x = left.center + np.linspace(-reach, reach, 1001)
+    correlation = np.correlate(lines[1](x), lines[0](x), "same")
+    if np.allclose(correlation, correlation[::-1], atol=1e-6 * np.abs(correlation).max(), rtol=0):
+        raise ValueError("first and second give no odd tuning; shift one in phase or position.")
+    return bool(correlation.argmax() > x.size // 2)

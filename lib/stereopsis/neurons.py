@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -173,8 +173,9 @@ class Pool(_Composite):
         return Pool([neuron.shifted(x, y) for neuron in self.neurons], self.weights)
 
     def _rate(self, left: Drive, right: Drive) -> Array:
-        terms = zip(self.weights, self.neurons, strict=True)
-        return np.asarray(sum(weight * neuron._rate(left, right) for weight, neuron in terms))
+        rates = (neuron._rate(left, right) for neuron in self.neurons)
+        terms = (r if w == 1 else w * r for w, r in zip(self.weights, rates, strict=True))
+        return np.asarray(reduce(np.add, terms))
 
 
 class Circuit(_Composite):

@@ -106,3 +106,9 @@ def test_a_neurons_result_depends_on_the_seed_and_not_on_its_company():
 def test_bad_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_sparse_patterns_have_the_right_mean_number_of_dots():
+    dots = RandomDots(width=50, height=50, dot_size=1, density=2.3 / 2500)
+    patterns = paint(scatter(dots, 4000, 0, np.random.default_rng(0))[0], 1)
+    assert np.abs(patterns).sum() / 4000 == pytest.approx(2.3, abs=0.03)

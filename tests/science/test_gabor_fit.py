@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import curve_fit
 
-from stereopsis import fit_gabor, fit_linked_gabors
+from stereopsis import bootstrap_linked_gabors, fit_gabor, fit_linked_gabors
 
 D = np.linspace(-2, 2, 31)
 NAMES = ("baseline", "amplitude", "center", "sigma", "frequency", "phase")
@@ -71,3 +71,22 @@ def test_a_ramp_is_fitted_but_flagged():
 def test_bad_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_bootstrap_intervals_are_as_wide_as_repeated_experiments_scatter():
+    rng, truth = np.random.default_rng(0), np.array([20, 15, 0, 0.7, 0.6, 1])
+    # A phase difference of zero puts the interval across the wrap-around.
+    means = np.array([gabor(D, *truth), gabor(D, *truth * [1, 0.5, 1, 1, 1, 1])])
+    experiments = rng.poisson(means[:, None], (40, 2, 20, D.size))
+    ratios = [fit_linked_gabors(D, *trials.mean(axis=1)).amplitude_ratio for trials in experiments]
+    found = bootstrap_linked_gabors(D, *experiments[0], rng=1, resamples=100)
+    assert np.ptp(found.amplitude_ratio) == pytest.approx(3.92 * np.std(ratios), rel=0.4)
+    assert found.amplitude_ratio[0] < found.fit.amplitude_ratio < found.amplitude_ratio[1]
+    assert np.ptp(found.phase_difference) < 0.5
+
+
+def test_paired_resampling_keeps_errors_that_a_repeat_shares(truth, rng):
+    same = gabor(D, 0, *truth[1:]) * rng.uniform(0.5, 1.5, (10, 1))
+    found = bootstrap_linked_gabors(D, same, -0.4 * same, rng=rng, resamples=20, paired=True)
+    assert_allclose([found.amplitude_ratio, found.peak_to_peak_ratio], 0.4, atol=1e-6)
+    assert_allclose(found.phase_difference, np.pi, atol=1e-6)

@@ -29,8 +29,9 @@ class GaborProblem:
         results = [self.refine(start) for start in self._starts()]
         return min(results, key=lambda found: np.sum(self._residuals(found) ** 2))
 
-    def refine(self, start: Array) -> Array:
-        """Return the local optimum nearest to `start`."""
+    def refine(self, shape: Array) -> Array:
+        """Return the local optimum nearest to a centre, sigma and frequency."""
+        start = self._complete(shape.clip(self.lower[:3], self.upper[:3]))
         found = optimize.least_squares(
             self._residuals,
             start,
@@ -100,9 +101,7 @@ class GaborProblem:
 
         peaks = np.argwhere(explained == ndimage.maximum_filter(explained, size=3))
         best = peaks[np.argsort(-explained[tuple(peaks.T)], kind="stable")[:_STARTS]]
-        return [
-            self._complete(np.array([centers[i], sigmas[j], frequencies[k]])) for i, j, k in best
-        ]
+        return [np.array([centers[i], sigmas[j], frequencies[k]]) for i, j, k in best]
 
     def _complete(self, shape: Array) -> Array:
         """Add the best linear parameters to a centre, sigma and frequency."""

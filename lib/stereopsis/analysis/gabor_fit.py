@@ -66,12 +66,16 @@ class LinkedFit:
     phase_difference
         Anticorrelated minus correlated phase, from 0 to 2 pi; pi for the energy model. It means
         little if `amplitude_ratio` is near 0.
+    peak_to_peak_ratio
+        The range of the anticorrelated mean responses over that of the correlated. It assumes no
+        shape, so use it where a Gabor function fits badly; noise pushes it towards 1.
     """
 
     correlated: GaborFit
     anticorrelated: GaborFit
     amplitude_ratio: float
     phase_difference: float
+    peak_to_peak_ratio: float
 
 
 def fit_gabor(disparity: ArrayLike, response: ArrayLike) -> GaborFit:
@@ -94,7 +98,7 @@ def fit_gabor(disparity: ArrayLike, response: ArrayLike) -> GaborFit:
     >>> round(fit.frequency, 3), round(fit.phase, 3)
     (0.5, 1.571)
     """
-    return _fit(disparity, {"response": response})[0]
+    return Curves(disparity, response=response).fits()[0]
 
 
 def fit_linked_gabors(
@@ -104,64 +108,91 @@ def fit_linked_gabors(
 
     The arguments and limits are those of `fit_gabor`, with two responses for each disparity.
     """
-    same, opposite = _fit(disparity, {"correlated": correlated, "anticorrelated": anticorrelated})
-    if np.ptp(np.asarray(correlated)) == 0:
-        raise ValueError("correlated is constant, so there is no ratio to it; pass a tuned curve.")
-    return LinkedFit(
-        same,
-        opposite,
-        amplitude_ratio=opposite.amplitude / same.amplitude,
-        phase_difference=(opposite.phase - same.phase) % (2 * np.pi),
-    )
+    return Curves(disparity, correlated=correlated, anticorrelated=anticorrelated).linked_fit()
 
 
-def _fit(disparity: ArrayLike, responses: dict[str, ArrayLike]) -> list[GaborFit]:
-    d = _checks.array("disparity", disparity, ndim=1)
-    levels, level_of, repeats = np.unique(d, return_inverse=True, return_counts=True)
-    if not 6 <= levels.size <= MAX_DISPARITIES:
-        raise ValueError(
-            f"disparity has {levels.size} distinct values; pass 6 to {MAX_DISPARITIES:,}."
+class Curves:
+    """Tuning curves over the same disparities, checked, averaged and ready to be fitted."""
+
+    def __init__(self, disparity: ArrayLike, **responses: ArrayLike) -> None:
+        d = _checks.array("disparity", disparity, ndim=1)
+        levels, self._level_of, self._repeats = np.unique(
+            d, return_inverse=True, return_counts=True
         )
-    trials = [_checks.array(name, response, ndim=1) for name, response in responses.items()]
-    for name, values in zip(responses, trials, strict=True):
-        if values.size != d.size:
-            raise ValueError(f"{name} has {values.size} values; pass {d.size}, one a disparity.")
-    means = np.array([np.bincount(level_of, values) / repeats for values in trials])
-
-    # Standard units make the search, and its tolerances, independent of the data's.
-    middle, reach = (levels[-1] + levels[0]) / 2, (levels[-1] - levels[0]) / 2
-    offset, scale = means.mean(), np.ptp(means) or 1.0
-    problem = GaborProblem((levels - middle) / reach, (means - offset) / scale, repeats)
-    best = problem.solve()
-    center, sigma, frequency, baseline = best[:4]
-
-    fits = []
-    curves = zip(problem.y, problem.predict(best), best[4:].reshape(-1, 2), trials, strict=True)
-    for data, fitted, (even, odd), values in curves:
-        amplitude = np.hypot(even, odd)
-        variance = repeats @ (data - np.average(data, weights=repeats)) ** 2
-        error = repeats @ (data - fitted) ** 2
-        scatter = np.sum(((values - offset) / scale - data[level_of]) ** 2)
-        is_constant = np.ptp(data) < 1e-12
-        is_flat = is_constant or _no_better_than_constant(
-            variance + scatter, error + scatter, d.size
-        )
-        # A large amplitude that the curve never shows is traded against a low frequency.
-        is_loose = amplitude > 3 * np.abs(fitted - baseline).max() or problem.is_on_bound(best)
-        flags = ("flat",) if is_flat else ("under-determined",) if is_loose or d.size < 7 else ()
-        fits.append(
-            GaborFit(
-                baseline=float(offset + scale * baseline),
-                amplitude=float(scale * amplitude),
-                center=float(middle + reach * center),
-                sigma=float(reach * sigma),
-                frequency=float(frequency / reach),
-                phase=float(wrap_phase(np.arctan2(odd, even))),
-                r_squared=0.0 if is_constant else float(1 - error / variance),
-                flags=flags,
+        if not 6 <= levels.size <= MAX_DISPARITIES:
+            raise ValueError(
+                f"disparity has {levels.size} distinct values; pass 6 to {MAX_DISPARITIES:,}."
             )
+        self._trials = [_checks.array(name, values, ndim=1) for name, values in responses.items()]
+        for name, values in zip(responses, self._trials, strict=True):
+            if values.size != d.size:
+                raise ValueError(
+                    f"{name} has {values.size} values; pass {d.size}, one a disparity."
+                )
+        self.means = np.array(
+            [np.bincount(self._level_of, v) / self._repeats for v in self._trials]
         )
-    return fits
+
+        # Standard units make the search, and its tolerances, independent of the data's.
+        self._middle, self._reach = (levels[-1] + levels[0]) / 2, (levels[-1] - levels[0]) / 2
+        self._offset, self._scale = self.means.mean(), np.ptp(self.means) or 1.0
+        x, y = (levels - self._middle) / self._reach, (self.means - self._offset) / self._scale
+        self._problem = GaborProblem(x, y, self._repeats)
+
+    def fits(self, near: GaborFit | None = None) -> list[GaborFit]:
+        """Return a fit to each curve. Starting `near` an earlier fit skips the global search."""
+        if near is None:
+            best = self._problem.solve()
+        else:
+            shape = [near.center - self._middle, near.sigma, near.frequency * self._reach**2]
+            best = self._problem.refine(np.array(shape) / self._reach)
+        return [self._describe(best, curve) for curve in range(len(self._trials))]
+
+    def linked_fit(self, near: GaborFit | None = None) -> LinkedFit:
+        """Return the comparison of the second curve with the first."""
+        ranges = np.ptp(self.means, axis=1)
+        if ranges[0] == 0:
+            raise ValueError(
+                "correlated is constant, so there is no ratio to it; pass a tuned curve."
+            )
+        same, opposite = self.fits(near)
+        return LinkedFit(
+            same,
+            opposite,
+            amplitude_ratio=opposite.amplitude / same.amplitude,
+            phase_difference=(opposite.phase - same.phase) % (2 * np.pi),
+            peak_to_peak_ratio=float(ranges[1] / ranges[0]),
+        )
+
+    def _describe(self, best: Array, curve: int) -> GaborFit:
+        center, sigma, frequency, baseline = best[:4]
+        even, odd = best[4 + 2 * curve : 6 + 2 * curve]
+        data, fitted = self._problem.y[curve], self._problem.predict(best)[curve]
+        trials = (self._trials[curve] - self._offset) / self._scale
+        variance = self._repeats @ (data - trials.mean()) ** 2
+        error = self._repeats @ (data - fitted) ** 2
+        scatter = np.sum((trials - data[self._level_of]) ** 2)
+
+        is_constant = np.ptp(data) < 1e-12
+        # A large amplitude that the curve never shows is traded against a low frequency.
+        is_loose = np.hypot(even, odd) > 3 * np.abs(fitted - baseline).max()
+        flags: tuple[str, ...] = ()
+        if is_constant or _no_better_than_constant(
+            variance + scatter, error + scatter, trials.size
+        ):
+            flags = ("flat",)
+        elif is_loose or trials.size < 7 or self._problem.is_on_bound(best):
+            flags = ("under-determined",)
+        return GaborFit(
+            baseline=float(self._offset + self._scale * baseline),
+            amplitude=float(self._scale * np.hypot(even, odd)),
+            center=float(self._middle + self._reach * center),
+            sigma=float(self._reach * sigma),
+            frequency=float(frequency / self._reach),
+            phase=float(wrap_phase(np.arctan2(odd, even))),
+            r_squared=0.0 if is_constant else float(1 - error / variance),
+            flags=flags,
+        )
 
 
 def _no_better_than_constant(total: float, error: float, count: int) -> bool:

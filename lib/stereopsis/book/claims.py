@@ -68,7 +68,8 @@ class Claim:
             slack = f" (to within {self.tolerance:.2g})" if self.tolerance > _EXACT else ""
             return f"{self.relation} {self.paper_value:.4g}{self._suffix}{slack}"
         if self.tolerance <= _EXACT:
-            return f"exactly {self.paper_value:.4g}{self._suffix}"
+            exactly = "" if self.basis == "recorded" else "exactly "
+            return f"{exactly}{self.paper_value:.4g}{self._suffix}"
         spread = f"\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{self.tolerance:.2g}"
         return f"{self.paper_value:.4g}{spread}{self._suffix}"
 

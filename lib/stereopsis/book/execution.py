@@ -27,6 +27,9 @@ KERNEL_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
+    # By default glibc returns each large temporary array to the system, and faults it in again.
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     "STEREOPSIS_PROGRESS": "0",
 }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,16 +11,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
+from stereopsis.experiments._running import run_parts
 from stereopsis.experiments.images import sample_field
 from stereopsis.fields import Gabor
 from stereopsis.neurons import Drive, Neuron
-from stereopsis.stimuli.dots import RandomDots, Scatter, paint, scatter
+from stereopsis.stimuli.dots import RandomDots, Scatter, paint_in_batches, scatter
 
 _BLOCKS = 50
 _DOTS_PER_DRAW = 100_000
-_PATTERNS_PER_DRAW = 1_000
-# Painting is bound by memory traffic, so it works on what fits in a processor's cache.
-_PIXELS_PER_PAINT = 150_000
+_PATTERNS_PER_DRAW = 200
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,14 @@ def dot_tuning(
     *,
     trials: int,
     rng: Seed,
+    executor: Executor | None = None,
 ) -> SampledDotTuning:
     """Simulate correlated, anticorrelated and uncorrelated tuning for random dots.
 
     One wide pattern serves every disparity, both signs of correlation and every neuron of a
     population. Each point is still the mean of `trials` independent stereograms, but the
-    errors of different points are correlated. Memory does not grow with `trials`.
+    errors of different points are correlated. Memory does not grow with `trials`, and a run of
+    over two seconds shows its progress.
 
     Parameters
     ----------
@@ -94,12 +96,16 @@ def dot_tuning(
         Stereograms at each disparity, at least 4.
     rng
         A seed or a generator.
+    executor
+        Runs the blocks of trials, of which there are up to 50: a process pool, say, or a Dask
+        client's ``get_executor()``. The result is the same with any executor, or none.
     """
     shifts = _checks.pixels("disparities", disparities)
     sizes = _even_split(_checks.whole("trials", trials, low=4), min(_BLOCKS, trials // 2))
     seeds = np.random.SeedSequence(_checks.generator(rng).integers(2**32, size=4)).spawn(len(sizes))
     filters = DotFilters(neuron, shifts, dots or RandomDots())
-    blocks = np.stack(list(map(filters.run_block, sizes, seeds)), axis=-2)
+    parts = list(zip(sizes, seeds, strict=True))
+    blocks = np.stack(run_parts(filters.run_block, parts, executor, "Random dots"), axis=-2)
     means = np.average(blocks, axis=-2, weights=sizes)
     same, opposite = slice(shifts.size), slice(shifts.size, -1)
     return SampledDotTuning(
@@ -175,12 +181,8 @@ class DotFilters:
         return self.neuron.rate(left, conditions)
 
     def _project(self, dots: Scatter) -> Array:
-        step = max(1, _PIXELS_PER_PAINT // math.prod(dots.canvas))
-        parts = (
-            Scatter(dots.corner[i : i + step], dots.is_black[i : i + step], dots.canvas)
-            for i in range(0, len(dots.corner), step)
-        )
-        rows = np.concatenate([self._basis @ paint(part, self.dots.dot_size) for part in parts])
+        batches = paint_in_batches(dots, self.dots.dot_size)
+        rows = np.concatenate([self._basis @ patterns for patterns in batches])
         return rows.reshape(len(rows), -1)
 
     @staticmethod

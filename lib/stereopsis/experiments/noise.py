@@ -9,6 +9,7 @@ from scipy import fft
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
+from stereopsis.experiments._running import with_progress
 from stereopsis.experiments.images import sample_field
 from stereopsis.fields import Gabor
 from stereopsis.neurons import Neuron
@@ -47,7 +48,8 @@ def noise_responses(neuron: Neuron, disparities: ArrayLike, *, trials: int, rng:
     per_trial = filters.width * (filters.height + len(filters.shapes))
     batch = max(1, min(_TRIALS_PER_BATCH, _VALUES_PER_BATCH // per_trial))
     rates = np.empty((*neuron.shape, trials, shifts.size))
-    for start in range(0, trials, batch):
+    starts = range(0, trials, batch)
+    for start in with_progress(starts, len(starts), "Noise"):
         count = min(batch, trials - start)
         noise = random.standard_normal((count, filters.height, filters.width))
         rates[..., start : start + count, :] = filters.respond(noise)

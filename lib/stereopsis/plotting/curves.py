@@ -8,12 +8,14 @@ from stereopsis.experiments.dots import DotTuning
 from stereopsis.plotting.style import BLUE, GREY, ORANGE
 
 
-def plot_dot_tuning(ax: Axes, tuning: DotTuning, *, curves: DotTuning | None = None) -> None:
+def plot_dot_tuning(
+    ax: Axes, tuning: DotTuning, *, curves: DotTuning | None = None, points: bool = True
+) -> None:
     """Draw one neuron's tuning for random dots, in the manner of Read et al. (2002).
 
     Filled dots and a solid line are correlated, open dots and a dotted line anticorrelated, and
-    the level U is uncorrelated. All are divided by U. The lines are splines through `curves`,
-    which is by default the `tuning` itself.
+    the level U is uncorrelated. The lines are splines through `curves`, which is by default the
+    `tuning` itself, and everything is divided by its U. Without `points`, only lines are drawn.
     """
     curves = curves or tuning
     for name, checked in (("tuning", tuning), ("curves", curves)):
@@ -30,7 +32,9 @@ def plot_dot_tuning(ax: Axes, tuning: DotTuning, *, curves: DotTuning | None = N
         ("anticorrelated", ORANGE, "white", ":"),
     ):
         spline = CubicSpline(curves.disparity[order], getattr(curves, name)[order])
-        ax.plot(fine, spline(fine) / curves.uncorrelated, color=colour, ls=dashes)
-        points = getattr(tuning, name) / curves.uncorrelated
-        ax.plot(tuning.disparity, points, "o", color=colour, mfc=fill, ms=3.5, label=name)
+        label = None if points else name
+        ax.plot(fine, spline(fine) / curves.uncorrelated, color=colour, ls=dashes, label=label)
+        if points:
+            heights = getattr(tuning, name) / curves.uncorrelated
+            ax.plot(tuning.disparity, heights, "o", color=colour, mfc=fill, ms=3.2, label=name)
     ax.set(xlabel="Disparity (pixels)", ylabel="Response / U")

@@ -1,5 +1,6 @@
 """Random-dot stereograms of square, occluding, black and white dots on grey."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
+
+# Painting is bound by memory traffic, so it works on what fits in a processor's cache.
+_PIXELS_PER_BATCH = 110_000
 
 
 class Scatter(NamedTuple):
@@ -85,16 +89,22 @@ def scatter(
     """
     canvas = (dots.height + dots.dot_size - 1, dots.width + extra_width + dots.dot_size - 1)
     area = canvas[0] * canvas[1]
-    shape = (count, round(dots.density * area / dots.dot_size**2))
+    whole_dots, fraction = divmod(dots.density * area / dots.dot_size**2, 1)
+    shape, is_short = (count, int(whole_dots) + 1), rng.random(count) >= fraction
+
+    def without_spare(values: NDArray[Any]) -> NDArray[Any]:
+        # Repeating a dot leaves one fewer, which makes the mean number exactly right.
+        values[is_short, -1] = values[is_short, -2]
+        return values
 
     def draw() -> Scatter:
-        place_and_colour = rng.integers(2 * area, size=shape)
+        place_and_colour = without_spare(rng.integers(2 * area, size=shape))
         return Scatter(place_and_colour >> 1, place_and_colour & 1, canvas)
 
     left = draw()
     if dots.correlated == 1:
         return left, left
-    lot, unrelated = rng.random(shape), draw()
+    lot, unrelated = without_spare(rng.random(shape)), draw()
     is_matched = lot < dots.correlated + dots.anticorrelated
     colour = left.is_black ^ (lot >= dots.correlated)
     return left, Scatter(
@@ -105,30 +115,54 @@ def scatter(
 
 
 def paint(dots: Scatter, dot_size: int) -> Array:
-    """Return the patterns, with axes (pattern, y, x), as float32 values -1, 0 and 1.
+    """Return the patterns, with axes (pattern, y, x), as float32 values -1, 0 and 1."""
+    return np.concatenate([batch.copy() for batch in paint_in_batches(dots, dot_size)])
+
+
+def paint_in_batches(dots: Scatter, dot_size: int) -> Iterator[Array]:
+    """Yield the patterns a few at a time, in memory that the next batch overwrites.
 
     Each dot leaves its rank at one corner. The dot on top at a pixel is then the largest rank
     in a dot-sized window, and a running maximum finds it for all pixels at once.
     """
     (count, per_pattern), (rows, columns) = dots.corner.shape, dots.canvas
+    batch = min(count, max(1, _PIXELS_PER_BATCH // (rows * columns)))
     bits = 16 if per_pattern < 2**13 else 32
     # The two lowest bits carry the colour: 01 is white, and 11, read as signed, is black.
-    codes = (4 * np.arange(per_pattern) + 2 * dots.is_black + 1).astype(f"i{bits // 8}")
-    top: NDArray[np.integer[Any]] = np.zeros(count * rows * columns, codes.dtype)
-    corners = dots.corner + rows * columns * np.arange(count)[:, None]
-    np.maximum.at(top, corners.ravel(), codes.ravel())
+    codes = (2 * dots.is_black + (4 * np.arange(per_pattern) + 1)).astype(f"i{bits // 8}")
+    corners = dots.corner + rows * columns * (np.arange(count)[:, None] % batch)
+    top, spare = np.zeros((2, batch * rows * columns), codes.dtype)
+    patterns = np.empty((batch, rows, columns), np.float32)
+    # The window doubles in each pass, first along x and then along y.
+    growths = [min(2**k, dot_size - 2**k) for k in range((dot_size - 1).bit_length())]
 
-    spare = np.zeros_like(top)
-    for stride in (1, columns):
-        covered = 1
-        while covered < dot_size:
-            growth = min(covered, dot_size - covered)
-            shift = growth * stride
+    for start in range(0, count, batch):
+        top.view(np.uint8).fill(0)
+        part = slice(start, start + batch)
+        np.maximum.at(top, corners[part].ravel(), codes[part].ravel())
+        for shift in (growth * stride for stride in (1, columns) for growth in growths):
             np.maximum(top[:-shift], top[shift:], out=spare[:-shift])
-            top, spare, covered = spare, top, covered + growth
+            top, spare = spare, top
+        # Up to the sign bit and back, which drops the rank and keeps the colour's sign.
+        top *= 1 << (bits - 2)
+        top >>= bits - 2
+        np.copyto(patterns.ravel(), top)
+        yield patterns[: count - start, : rows - dot_size + 1, : columns - dot_size + 1]
 
-    # Multiplying shifts the colour up to the sign bit, and is faster in NumPy than "<<".
-    top *= 1 << (bits - 2)
-    top >>= bits - 2
-    patterns = top.astype(np.float32).reshape(count, rows, columns)
-    return patterns[:, : rows - dot_size + 1, : columns - dot_size + 1]
+
+def pixel_covariance(dots: RandomDots, between_eyes: bool) -> Array:
+    """Return the covariance of two pixels, with axes (y, x) of offset and zero offset central.
+
+    Colours are independent, so two pixels covary only when one dot is on top at both. Of all the
+    dots that could cover either, the top one is equally likely to be any; the covariance is the
+    chance that there is one, times the share of them that cover both.
+    """
+    size = dots.dot_size
+    side = size - np.abs(np.arange(1 - size, size))
+    overlap = np.outer(side, side)
+    matched, sign = 1.0, 1.0
+    if between_eyes:
+        matched = dots.correlated + dots.anticorrelated
+        sign = dots.correlated - dots.anticorrelated
+    union = 2 * size**2 - matched * overlap
+    return np.asarray(sign * overlap / union * -np.expm1(-dots.density / size**2 * union))

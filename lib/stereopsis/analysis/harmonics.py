@@ -1,0 +1,71 @@
+"""The mean and harmonics of a response to a drifting grating."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stereopsis import _checks
+from stereopsis._checks import Array
+
+
+@dataclass(frozen=True)
+class Harmonics:
+    r"""The mean rate, and its amplitudes at the stimulus frequency and at twice that.
+
+    They are the :math:`F_n` of :math:`r(t) = F_0 + \sum_n F_n \cos(n\omega t - \theta_n)`, as in
+    equation C7 of Read et al. (2002). A simple cell has :math:`F_1 > F_0`.
+    """
+
+    f0: Array
+    f1: Array
+    f2: Array
+
+
+def rate_harmonics(rate: ArrayLike, *, cycles: int = 1) -> Harmonics:
+    """Return the harmonics of a sampled rate.
+
+    Parameters
+    ----------
+    rate
+        With axes (..., time), evenly sampled over whole cycles without repeating the start.
+    cycles
+        How many cycles that is.
+    """
+    values = np.atleast_1d(_checks.array("rate", rate))
+    count = values.shape[-1]
+    if count <= 4 * _checks.whole("cycles", cycles):
+        raise ValueError(f"rate has {count} samples in {cycles} cycles; pass over 4 a cycle.")
+    amplitudes = 2 * np.abs(np.fft.rfft(values)) / count
+    return Harmonics(values.mean(axis=-1), amplitudes[..., cycles], amplitudes[..., 2 * cycles])
+
+
+def spike_harmonics(
+    spikes: ArrayLike, frequency: float, *, trial_starts: ArrayLike, trial_duration: float
+) -> Harmonics:
+    """Return the harmonics of the mean response over trials, in spikes per second.
+
+    Only each trial's whole cycles count. Noise adds to an amplitude: with no modulation at all,
+    n spikes give an F1 and an F2 of about ``F0 * sqrt(pi / n)``.
+
+    Parameters
+    ----------
+    spikes
+        Times in seconds, in any order.
+    frequency
+        Of the stimulus, in cycles per second.
+    trial_starts, trial_duration
+        Seconds. The stimulus has the same phase at the start of every trial.
+    """
+    times, starts = _checks.times("spikes", spikes), _checks.times("trial_starts", trial_starts)
+    period = 1 / _checks.positive("frequency", frequency)
+    span = period * np.floor(_checks.positive("trial_duration", trial_duration) / period + 1e-9)
+    if span == 0 or starts.size == 0:
+        raise ValueError(
+            f"There are {starts.size} trials of {trial_duration} s, and a cycle takes {period} s; "
+            "pass at least one whole cycle."
+        )
+    bounds = zip(starts, *np.searchsorted(times, [starts, starts + span]), strict=True)
+    phases = 2 * np.pi * frequency * np.concatenate([times[a:b] - start for start, a, b in bounds])
+    sums = [abs(np.exp(1j * n * phases).sum()) / (span * starts.size) for n in range(3)]
+    return Harmonics(sums[0], 2 * sums[1], 2 * sums[2])
