@@ -6,7 +6,12 @@ parts:
       - file: book/scoreboard
   - caption: Ohzawa, DeAngelis and Freeman 1997
     chapters:
+      - file: book/ohzawa1997/reverse-correlation
       - file: book/ohzawa1997/energy-model
+      - file: book/ohzawa1997/fitting
+      - file: book/ohzawa1997/population
+      - file: book/ohzawa1997/motion-in-depth
+      - file: book/ohzawa1997/opposite-contrast
   - caption: Fleet, Wagner and Heeger 1996
     chapters:
       - file: book/fleet1996/energy-neurons

@@ -6,6 +6,13 @@ back. Everything here needs NumPy and SciPy alone; drawing is in `stereopsis.plo
 
 from stereopsis import rules
 from stereopsis.analysis.bootstrap import LinkedIntervals, bootstrap_linked_gabors
+from stereopsis.analysis.disparity_time import (
+    DepthMotion,
+    optimal_delay,
+    signal_to_noise,
+    velocity_in_depth,
+)
+from stereopsis.analysis.energy_fit import EnergyFit, fit_energy_map
 from stereopsis.analysis.gabor_fit import GaborFit, LinkedFit, fit_gabor, fit_linked_gabors
 from stereopsis.analysis.harmonics import Harmonics, rate_harmonics, spike_harmonics
 from stereopsis.analysis.local_phase import (
@@ -13,28 +20,34 @@ from stereopsis.analysis.local_phase import (
     frequency_density,
     instantaneous_frequency,
 )
-from stereopsis.analysis.maps import TuningCurve, diagonal_tuning
+from stereopsis.analysis.maps import TuningCurve, WidthRatio, diagonal_tuning, width_ratio
 from stereopsis.analysis.phase_surface import distance_to_physical_line
+from stereopsis.analysis.reverse_correlation import BarMaps, reverse_correlate
 from stereopsis.analysis.shifts import ShiftFit, fit_shifts, phase_offset
 from stereopsis.angles import wrap_phase
 from stereopsis.cells import complex_cell, simple_cell, threshold_cell
-from stereopsis.experiments.bars import bar_map
+from stereopsis.experiments.bars import bar_map, bar_spikes
 from stereopsis.experiments.dot_theory import dot_response_sd, expected_dot_tuning
 from stereopsis.experiments.dots import DotTuning, SampledDotTuning, dot_tuning
 from stereopsis.experiments.gratings import grating_response, grating_tuning
 from stereopsis.experiments.images import image_response, quadrature_response, sample_field
 from stereopsis.experiments.noise import noise_responses
-from stereopsis.experiments.spikes import poisson_spikes
+from stereopsis.experiments.spikes import TimeCourse, poisson_spikes
 from stereopsis.fields import Gabor, sigma_for_bandwidth
 from stereopsis.neurons import Circuit, Neuron, Pool, Population, Subunit
 from stereopsis.pooling import disparity_detector, field_bank, pool_over_space
+from stereopsis.stimuli.bars import BarSequence, bar_sequence
 from stereopsis.stimuli.dots import RandomDots
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BarMaps",
+    "BarSequence",
     "Circuit",
+    "DepthMotion",
     "DotTuning",
+    "EnergyFit",
     "Gabor",
     "GaborFit",
     "Harmonics",
@@ -47,8 +60,12 @@ __all__ = [
     "SampledDotTuning",
     "ShiftFit",
     "Subunit",
+    "TimeCourse",
     "TuningCurve",
+    "WidthRatio",
     "bar_map",
+    "bar_sequence",
+    "bar_spikes",
     "bootstrap_linked_gabors",
     "complex_cell",
     "diagonal_tuning",
@@ -59,6 +76,7 @@ __all__ = [
     "dot_tuning",
     "expected_dot_tuning",
     "field_bank",
+    "fit_energy_map",
     "fit_gabor",
     "fit_linked_gabors",
     "fit_shifts",
@@ -68,16 +86,21 @@ __all__ = [
     "image_response",
     "instantaneous_frequency",
     "noise_responses",
+    "optimal_delay",
     "phase_offset",
     "poisson_spikes",
     "pool_over_space",
     "quadrature_response",
     "rate_harmonics",
+    "reverse_correlate",
     "rules",
     "sample_field",
     "sigma_for_bandwidth",
+    "signal_to_noise",
     "simple_cell",
     "spike_harmonics",
     "threshold_cell",
+    "velocity_in_depth",
+    "width_ratio",
     "wrap_phase",
 ]

@@ -74,6 +74,24 @@ def pixels(name: str, value: ArrayLike) -> NDArray[np.int64]:
     return result.astype(np.int64)
 
 
+def even_step(name: str, values: Array) -> float:
+    """Return the spacing of evenly spaced, rising values."""
+    steps = np.diff(values)
+    if values.size < 2 or steps[0] <= 0 or not np.allclose(steps, steps[0], rtol=1e-4, atol=0):
+        raise ValueError(f"{name} starts {values[:4]}; pass two or more, evenly spaced and rising.")
+    return float(steps.mean())
+
+
+def index_of(name: str, value: float, values: Array) -> int:
+    """Return where a number stands in an array, to within rounding."""
+    index = int(np.abs(values - number(name, value)).argmin())
+    if not math.isclose(values[index], value, rel_tol=1e-6, abs_tol=1e-9):
+        raise ValueError(
+            f"{name} is {value}, which was not computed; the nearest is {values[index]:g}."
+        )
+    return index
+
+
 def generator(rng: Seed) -> np.random.Generator:
     """Return a generator, refusing ``None`` so that every result has a seed."""
     if not isinstance(rng, np.random.Generator | Integral):

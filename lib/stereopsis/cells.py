@@ -18,6 +18,7 @@ def simple_cell(
     *,
     position_shift: float = 0.0,
     phase_shift: float = 0.0,
+    right_gain: float = 1.0,
     rule: rules.Rule = rules.half_squared,
 ) -> Subunit:
     """Build a binocular simple cell, whose right field is a shifted copy of its left.
@@ -31,12 +32,15 @@ def simple_cell(
     phase_shift
         Radians added to the right field's phase. Either shift, if positive, makes the cell
         prefer positive (far) disparities.
+    right_gain
+        The strength of the right eye's input, compared with the left's.
     rule
         How the two eyes' linear responses combine.
     """
     _checks.number("position_shift", position_shift)
     _checks.number("phase_shift", phase_shift)
-    return Subunit(field, field.shifted(position_shift, phase=phase_shift), rule)
+    right = field.shifted(position_shift, phase=phase_shift)
+    return Subunit(field, right.scaled(_checks.number("right_gain", right_gain)), rule)
 
 
 def complex_cell(
@@ -44,6 +48,7 @@ def complex_cell(
     *,
     position_shift: float = 0.0,
     phase_shift: float = 0.0,
+    right_gain: float = 1.0,
     rule: rules.Rule = rules.energy,
 ) -> Pool:
     r"""Build a complex cell: the sum of two subunits whose fields are in quadrature.
@@ -56,7 +61,13 @@ def complex_cell(
     both together give the position, phase and hybrid neurons of Fleet et al. (1996).
     """
     return Pool(
-        simple_cell(member, position_shift=position_shift, phase_shift=phase_shift, rule=rule)
+        simple_cell(
+            member,
+            position_shift=position_shift,
+            phase_shift=phase_shift,
+            right_gain=right_gain,
+            rule=rule,
+        )
         for member in (field, field.shifted(phase=np.pi / 2))
     )
 

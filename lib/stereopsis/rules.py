@@ -32,6 +32,11 @@ def half_rectified(left: Array, right: Array) -> Array:
     return np.maximum(left + right, 0)
 
 
+def monocular_energies(left: Array, right: Array) -> Array:
+    r"""Return :math:`v_L^2 + v_R^2`: a cell that both eyes drive, but that ignores disparity."""
+    return np.asarray(np.square(left) + np.square(right))
+
+
 def thresholded(threshold: float = 0.0, inhibition: Inhibition = "none") -> Rule:
     r"""Return a rule that thresholds each eye before the two meet (Read et al. 2002, equation 22).
 

@@ -17,7 +17,8 @@ class GaborProblem:
     solved exactly, finds the basins; a local search then finishes the best few.
     """
 
-    def __init__(self, x: Array, y: Array, weights: NDArray[np.intp]) -> None:
+    def __init__(self, x: Array, y: Array, weights: NDArray[np.intp], has_baseline: bool) -> None:
+        self.has_baseline = has_baseline
         self.x, self.y, self.weights = x, y, weights / weights.mean()
         spacing = np.median(np.diff(x))
         free = np.full(1 + 2 * len(y), np.inf)
@@ -45,7 +46,8 @@ class GaborProblem:
 
     def predict(self, parameters: Array) -> Array:
         """Return the curves, with axes (curve, point)."""
-        return np.asarray(parameters[3] + parameters[4:].reshape(-1, 2) @ self._basis(parameters))
+        waves = parameters[4:].reshape(-1, 2) @ self._basis(parameters)
+        return np.asarray(self.has_baseline * parameters[3] + waves)
 
     def is_on_bound(self, parameters: Array) -> bool:
         """Say whether a limit, and not the data, set the centre, width or highest frequency."""
@@ -69,7 +71,7 @@ class GaborProblem:
         jacobian[0] = wave * d / sigma**2 - 2 * np.pi * frequency * slope
         jacobian[1] = wave * d**2 / sigma**3
         jacobian[2] = 2 * np.pi * d * slope
-        jacobian[3] = 1
+        jacobian[3] = self.has_baseline
         for curve in range(len(self.y)):
             jacobian[4 + 2 * curve : 6 + 2 * curve, curve] = basis
         return np.asarray((jacobian * np.sqrt(self.weights)).reshape(parameters.size, -1).T)
@@ -97,7 +99,8 @@ class GaborProblem:
         data = [((weighted * curve) @ cos, (weighted * curve) @ sin) for curve in self.y]
         pull = np.sum(self.y @ self.weights) - sum(inner(ones, curve) for curve in data)
         room = len(self.y) * (self.weights.sum() - inner(ones, ones))
-        explained = sum(inner(curve, curve) for curve in data) + pull**2 / (room + 1e-6)
+        explained = sum(inner(curve, curve) for curve in data)
+        explained += self.has_baseline * pull**2 / (room + 1e-6)
 
         peaks = np.argwhere(explained == ndimage.maximum_filter(explained, size=3))
         best = peaks[np.argsort(-explained[tuple(peaks.T)], kind="stable")[:_STARTS]]

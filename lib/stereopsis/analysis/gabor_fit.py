@@ -45,6 +45,16 @@ class GaborFit:
     r_squared: float
     flags: tuple[str, ...]
 
+    @property
+    def disparity_range(self) -> float:
+        """Half the envelope's width at 5% of its peak (Ohzawa et al. 1997, figure 17)."""
+        return float(self.sigma * np.sqrt(-2 * np.log(0.05)))
+
+    @property
+    def subregions(self) -> float:
+        """The number of half cycles within `disparity_range` of the centre, on both sides."""
+        return 4 * self.frequency * self.disparity_range
+
     def predict(self, disparity: ArrayLike) -> Array:
         """Return the fitted response at each disparity."""
         d = _checks.array("disparity", disparity) - self.center
@@ -78,7 +88,9 @@ class LinkedFit:
     peak_to_peak_ratio: float
 
 
-def fit_gabor(disparity: ArrayLike, response: ArrayLike) -> GaborFit:
+def fit_gabor(
+    disparity: ArrayLike, response: ArrayLike, *, baseline: float | None = None
+) -> GaborFit:
     """Fit a Gabor function by least squares.
 
     The centre stays within the disparities tested, the frequency below their Nyquist limit, and
@@ -90,6 +102,8 @@ def fit_gabor(disparity: ArrayLike, response: ArrayLike) -> GaborFit:
         In any unit and order, with 6 to 2,000 distinct values. Repeats are single trials.
     response
         One for each disparity.
+    baseline
+        Holds the baseline at this value, such as 0 for a composite map's curve.
 
     Examples
     --------
@@ -98,7 +112,7 @@ def fit_gabor(disparity: ArrayLike, response: ArrayLike) -> GaborFit:
     >>> round(fit.frequency, 3), round(fit.phase, 3)
     (0.5, 1.571)
     """
-    return Curves(disparity, response=response).fits()[0]
+    return Curves(disparity, baseline, response=response).fits()[0]
 
 
 def fit_linked_gabors(
@@ -114,7 +128,9 @@ def fit_linked_gabors(
 class Curves:
     """Tuning curves over the same disparities, checked, averaged and ready to be fitted."""
 
-    def __init__(self, disparity: ArrayLike, **responses: ArrayLike) -> None:
+    def __init__(
+        self, disparity: ArrayLike, baseline: float | None = None, **responses: ArrayLike
+    ) -> None:
         d = _checks.array("disparity", disparity, ndim=1)
         levels, self._level_of, self._repeats = np.unique(
             d, return_inverse=True, return_counts=True
@@ -135,9 +151,12 @@ class Curves:
 
         # Standard units make the search, and its tolerances, independent of the data's.
         self._middle, self._reach = (levels[-1] + levels[0]) / 2, (levels[-1] - levels[0]) / 2
-        self._offset, self._scale = self.means.mean(), np.ptp(self.means) or 1.0
+        self._offset = (
+            self.means.mean() if baseline is None else _checks.number("baseline", baseline)
+        )
+        self._scale = np.ptp(self.means) or 1.0
         x, y = (levels - self._middle) / self._reach, (self.means - self._offset) / self._scale
-        self._problem = GaborProblem(x, y, self._repeats)
+        self._problem = GaborProblem(x, y, self._repeats, has_baseline=baseline is None)
 
     def fits(self, near: GaborFit | None = None) -> list[GaborFit]:
         """Return a fit to each curve. Starting `near` an earlier fit skips the global search."""
@@ -184,7 +203,7 @@ class Curves:
         elif is_loose or trials.size < 7 or self._problem.is_on_bound(best):
             flags = ("under-determined",)
         return GaborFit(
-            baseline=float(self._offset + self._scale * baseline),
+            baseline=float(self._offset + self._scale * baseline * self._problem.has_baseline),
             amplitude=float(self._scale * np.hypot(even, odd)),
             center=float(self._middle + self._reach * center),
             sigma=float(self._reach * sigma),

@@ -1,9 +1,10 @@
-"""From an X_L-X_R map to a disparity tuning curve."""
+"""Measures of an X_L-X_R map that assume no model: its tuning curve, and its widths."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import interpolate, ndimage
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -42,21 +43,89 @@ def diagonal_tuning(
     -------
     The curve at 2n - 1 disparities for n positions, in response times length.
     """
-    x, values = _checks.array("positions", positions, ndim=1), _checks.array("responses", responses)
-    steps = np.diff(x)
-    if x.size < 2 or steps[0] <= 0 or not np.allclose(steps, steps[0], rtol=1e-4, atol=0):
-        raise ValueError(f"positions starts {x[:4]}; pass two or more, evenly spaced and rising.")
-    if values.shape[-2:] != (x.size, x.size):
-        raise ValueError(f"responses has shape {values.shape}; end it in ({x.size}, {x.size}).")
-
+    x, values = checked_map(positions, responses)
+    step = _checks.even_step("positions", x)
     plateau = np.zeros((*values.shape[:-2], 1))
     if margins:
-        left = values[..., :, [0, -1]].mean(axis=-1, keepdims=True)
-        right = values[..., [0, -1], :].mean(axis=-2, keepdims=True)
-        spontaneous = left[..., [0, -1], :].mean(axis=-2, keepdims=True)
+        edges = [0, 1, -2, -1] if x.size >= 16 else [0, -1]
+        left = values[..., :, edges].mean(axis=-1, keepdims=True)
+        right = values[..., edges, :].mean(axis=-2, keepdims=True)
+        spontaneous = left[..., edges, :].mean(axis=-2, keepdims=True)
         values = values - left - right + spontaneous
         plateau = (left - spontaneous).sum(axis=-2) + (right - spontaneous).sum(axis=-1)
 
     offsets = np.arange(1 - x.size, x.size)
     sums = np.stack([np.trace(values, k, axis1=-2, axis2=-1) for k in offsets], axis=-1)
-    return TuningCurve(offsets * steps.mean(), (sums + plateau) * steps.mean())
+    return TuningCurve(offsets * step, (sums + plateau) * step)
+
+
+@dataclass(frozen=True)
+class WidthRatio:
+    """How narrow a cell's tuning for disparity is, compared with its tuning for position.
+
+    Attributes
+    ----------
+    ratio
+        `disparity_width` over the mean of the two extents' lengths.
+    disparity_width
+        The width of one excitatory lobe of the tuning curve, at `level`.
+    left_extent, right_extent
+        The (low, high) limits of the strongest excitatory region, in each eye.
+    level
+        The share of the peak at which that region was outlined.
+    """
+
+    ratio: float
+    disparity_width: float
+    left_extent: tuple[float, float]
+    right_extent: tuple[float, float]
+    level: float
+
+
+def width_ratio(
+    positions: ArrayLike, composite: ArrayLike, disparity_frequency: float
+) -> WidthRatio:
+    r"""Return equation 10 of Ohzawa et al. (1997), with the correction of their figure 16.
+
+    The region is outlined at 5% of the peak, or at the first of 15%, 25% and so on to 55% that
+    closes within the map. At a level :math:`L` a lobe of a cosine is
+    :math:`\arccos(L) / \pi f` wide.
+
+    Parameters
+    ----------
+    positions
+        Evenly spaced, rising bar positions, up to 200.
+    composite
+        A purely binocular map, with axes (left position, right position).
+    disparity_frequency
+        From a Gabor fit to the map's `diagonal_tuning`.
+    """
+    x, values = checked_map(positions, _checks.array("composite", composite, ndim=2))
+    _checks.whole("the number of positions", x.size, low=4, high=200)
+    fine = np.linspace(x[0], x[-1], 10 * x.size)
+    smooth = interpolate.RectBivariateSpline(x, x, values)(fine, fine)
+    for level in (0.05, 0.15, 0.25, 0.35, 0.45, 0.55):
+        regions, _ = ndimage.label(smooth > level * abs(smooth.max()))
+        rows, columns = np.nonzero(regions == regions.flat[smooth.argmax()])
+        if min(rows.min(), columns.min()) > 0 and max(rows.max(), columns.max()) < fine.size - 1:
+            left, right = ((float(fine[i.min()]), float(fine[i.max()])) for i in (rows, columns))
+            width = np.arccos(level) / (
+                np.pi * _checks.positive("disparity_frequency", disparity_frequency)
+            )
+            return WidthRatio(
+                float(2 * width / np.ptp([left, right], axis=1).sum()),
+                float(width),
+                left,
+                right,
+                level,
+            )
+    raise ValueError("composite has no excitatory region that closes by 55%; map a wider area.")
+
+
+def checked_map(positions: ArrayLike, responses: ArrayLike) -> tuple[Array, Array]:
+    """Return evenly spaced positions, and responses whose last two axes match them."""
+    x, values = _checks.array("positions", positions, ndim=1), _checks.array("responses", responses)
+    _checks.even_step("positions", x)
+    if values.shape[-2:] != (x.size, x.size):
+        raise ValueError(f"responses has shape {values.shape}; end it in ({x.size}, {x.size}).")
+    return x, values

@@ -1,10 +1,13 @@
 """One bar in each eye."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from stereopsis import _checks
-from stereopsis._checks import Array
+from stereopsis._checks import Array, Seed
+from stereopsis.experiments.spikes import TimeCourse
 from stereopsis.neurons import Neuron
+from stereopsis.stimuli.bars import BarSequence
 
 
 def bar_map(
@@ -39,3 +42,59 @@ def bar_map(
     left = {f: contrasts[0] * f.bar_response(x, width)[:, None] for f in neuron.left_fields}
     right = {f: contrasts[1] * f.bar_response(x, width)[None, :] for f in neuron.right_fields}
     return neuron.rate(left, right).copy()
+
+
+def bar_spikes(
+    neuron: Neuron,
+    sequence: BarSequence,
+    *,
+    peak: float,
+    time_course: TimeCourse | None = None,
+    spontaneous: float = 1.0,
+    bright_gain: float = 1.0,
+    rng: Seed,
+) -> Array:
+    """Return the spike times, in seconds, of a neuron that is shown a sequence of bars.
+
+    The time course follows the neuron's rule, so responses to successive stimuli overlap and add.
+
+    Parameters
+    ----------
+    neuron
+        Any neuron whose rate is not negative.
+    sequence
+        The stimuli.
+    peak
+        The mean number of spikes that the best stimulus evokes.
+    time_course
+        By default, a latency of 60 ms.
+    spontaneous
+        Spikes per second.
+    bright_gain
+        How effective a bright bar is, compared with a dark one.
+    rng
+        A seed or a generator.
+    """
+    gain = _checks.number("bright_gain", bright_gain, low=0)
+    # Each distinct stimulus is computed once, however often it is repeated.
+    levels, codes = [], np.zeros(sequence.onsets.size, np.int64)
+    for column in (*sequence.positions.T, *sequence.contrasts.T):
+        levels.append(np.unique(column))
+        codes = codes * levels[-1].size + np.searchsorted(levels[-1], column)
+    _, first, shown = np.unique(codes, return_index=True, return_inverse=True)
+    contrasts = sequence.contrasts[first] * np.where(sequence.contrasts[first] > 0, gain, 1)
+
+    drives = []
+    for eye, fields in enumerate((neuron.left_fields, neuron.right_fields)):
+        places = np.searchsorted(levels[eye], sequence.positions[first, eye])
+        responses = {field: field.bar_response(levels[eye], sequence.width) for field in fields}
+        drives.append({field: contrasts[:, eye] * v[places] for field, v in responses.items()})
+    rates = neuron.rate(*drives)
+    best = np.atleast_2d(rates).sum(axis=0).max()
+    if best <= 0:
+        raise ValueError("No bar excites the neuron; centre the positions on its fields.")
+    counts = (rates * _checks.positive("peak", peak) / best)[..., shown]
+    timing = time_course or TimeCourse()
+    return timing.spikes(
+        counts, sequence.onsets, sequence.duration, spontaneous=spontaneous, rng=rng
+    )

@@ -1,5 +1,7 @@
 """From rates to spikes."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,3 +30,69 @@ def poisson_spikes(rate: ArrayLike, step: float, *, rng: Seed) -> Array:
     random = _checks.generator(rng)
     uniform = np.sort(random.uniform(0, expected[-1], random.poisson(expected[-1])))
     return np.asarray(np.interp(uniform, expected, step * np.arange(expected.size)))
+
+
+@dataclass(frozen=True)
+class TimeCourse:
+    """When a neuron fires after a flash: each spike comes a gamma-distributed delay later.
+
+    Attributes
+    ----------
+    latency
+        The mean delay, in seconds. Give one for each member of a `Population` to make them the
+        early and late parts of a single cell, whose tuning then changes over its response.
+    jitter
+        The SD of the delay, in seconds.
+    """
+
+    latency: float | tuple[float, ...] = 0.06
+    jitter: float = 0.012
+
+    def __post_init__(self) -> None:
+        latencies = _checks.array("latency", self.latency).ravel().tolist()
+        _checks.positive("latency", min(latencies))
+        _checks.positive("jitter", self.jitter)
+
+    def spikes(
+        self,
+        counts: ArrayLike,
+        onsets: ArrayLike,
+        duration: float,
+        *,
+        spontaneous: float = 0.0,
+        rng: Seed,
+    ) -> Array:
+        """Return the sorted spike times of a Poisson neuron that is shown a series of frames.
+
+        Parameters
+        ----------
+        counts
+            The mean number of spikes that each frame evokes, with axes ([latency,] frame).
+        onsets, duration
+            Of the frames, in seconds. A frame drives the neuron evenly while it is on.
+        spontaneous
+            Spikes per second, on top of those evoked.
+        rng
+            A seed or a generator.
+        """
+        means, starts = _checks.array("counts", counts), _checks.array("onsets", onsets, ndim=1)
+        if means.shape != (*np.shape(self.latency), starts.size):
+            raise ValueError(
+                f"counts has shape {means.shape} for {np.size(self.latency)} latencies and "
+                f"{starts.size} frames; give a population one latency for each of its members."
+            )
+        if means.min() < 0:
+            raise ValueError(
+                f"counts holds {means.min()}; rectify the neuron, as with neuron ** 1."
+            )
+        first, last = starts.min(), starts.max() + _checks.positive("duration", duration)
+        background = _checks.number("spontaneous", spontaneous, low=0) * (last - first)
+        _checks.fits_in_memory("The spikes", means.sum() + background, "lower the rate")
+
+        random = _checks.generator(rng)
+        cause = np.repeat(np.arange(means.size), random.poisson(means).ravel())
+        part, frame = np.divmod(cause, starts.size)
+        latency = np.atleast_1d(self.latency)[part]
+        delays = random.gamma((latency / self.jitter) ** 2, self.jitter**2 / latency)
+        evoked = starts[frame] + random.uniform(0, duration, cause.size) + delays
+        return np.sort(np.append(evoked, random.uniform(first, last, random.poisson(background))))

@@ -10,7 +10,7 @@ from stereopsis.plotting.circuits import (
     plot_circuit,
 )
 from stereopsis.plotting.curves import plot_dot_tuning
-from stereopsis.plotting.maps import plot_bar_map, plot_phase_surface
+from stereopsis.plotting.maps import plot_bar_map, plot_disparity_time, plot_phase_surface
 from stereopsis.plotting.style import BLUE, GREEN, GREY, ORANGE, PINK, label_panels, use_style
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "label_panels",
     "plot_bar_map",
     "plot_circuit",
+    "plot_disparity_time",
     "plot_dot_tuning",
     "plot_phase_surface",
     "use_style",

@@ -1,4 +1,4 @@
-"""Responses over two dimensions: bar positions, or phase differences."""
+"""Responses over two dimensions: bar positions, disparity and time, or phase differences."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,6 +7,7 @@ from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike
 
 from stereopsis import _checks
+from stereopsis._checks import Array
 
 
 def plot_bar_map(
@@ -34,19 +35,43 @@ def plot_bar_map(
     """
     x = _checks.array("positions", positions, ndim=1)
     values = _checks.array("responses", responses, ndim=2).T
+    filled = _shade(ax, x, x, values, peak, signed)
+    ax.set(aspect="equal", xlabel="$X_L$ (deg)", ylabel="$X_R$ (deg)")
+    return filled
+
+
+def plot_disparity_time(
+    ax: Axes,
+    delays: ArrayLike,
+    disparity: ArrayLike,
+    profile: ArrayLike,
+    *,
+    peak: float | None = None,
+    signed: bool = False,
+) -> QuadContourSet:
+    """Draw a (delay, disparity) profile, given in seconds and degrees, as `plot_bar_map` does."""
+    x, t = _checks.array("disparity", disparity, ndim=1), _checks.array("delays", delays, ndim=1)
+    filled = _shade(ax, x, 1000 * t, _checks.array("profile", profile, ndim=2), peak, signed)
+    ax.set(aspect="auto", xlabel="Disparity (deg)", ylabel="Delay (ms)")
+    return filled
+
+
+def _shade(
+    ax: Axes, x: Array, y: Array, values: Array, peak: float | None, signed: bool
+) -> QuadContourSet:
     top = (np.abs(values).max() or 1.0) if peak is None else _checks.positive("peak", peak)
     # Ninths, offset by half a step: no contour then follows the noise around zero, or the flat
     # monocular bands at a quarter of an energy cell's peak.
     levels = top * (np.arange(-10 if signed else -1, 10) + 0.5) / 9
     colours, bottom = ("RdBu_r", -1.1 * top) if signed else ("Greys", 0.0)
     shown = values.clip(levels[0], levels[-1])
-    filled = ax.contourf(x, x, shown, levels, cmap=colours, vmin=bottom, vmax=1.1 * top)
+    filled = ax.contourf(x, y, shown, levels, cmap=colours, vmin=bottom, vmax=1.1 * top)
     crossed = levels[(levels > values.min()) & (levels < values.max())]
     if crossed.size:
-        ax.contour(x, x, values, crossed, colors="0.25", linewidths=0.35)
+        ax.contour(x, y, values, crossed, colors="0.25", linewidths=0.35)
     # Contours keep no copy of their data; this hidden image lets the tests read it.
     ax.imshow(values, visible=False, vmin=0, vmax=top)
-    ax.set(xlim=x[[0, -1]], ylim=x[[0, -1]], xlabel="$X_L$ (deg)", ylabel="$X_R$ (deg)")
+    ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
     ax.spines[:].set_visible(True)
     return filled
 

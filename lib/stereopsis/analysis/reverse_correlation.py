@@ -1,0 +1,101 @@
+"""Binocular reverse correlation: from spike times to X_L-X_R maps (Ohzawa et al. 1997)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stereopsis import _checks
+from stereopsis._checks import Array
+from stereopsis.stimuli.bars import BarSequence
+
+_PAIRS = ("BB", "BD", "DB", "DD")
+
+
+@dataclass(frozen=True)
+class BarMaps:
+    """Mean spikes per stimulus, for each pair of contrasts, delay and pair of positions.
+
+    Attributes
+    ----------
+    positions, delays
+        The bar positions, and the delays in seconds.
+    responses
+        With keys ``"BB"``, ``"BD"``, ``"DB"`` and ``"DD"``, for a bright or dark bar in the left
+        and then the right eye, and axes (delay, left position, right position).
+    """
+
+    positions: Array
+    delays: Array
+    responses: dict[str, Array]
+
+    @property
+    def composite(self) -> Array:
+        """BB + DD - BD - DB, in which everything monocular cancels."""
+        maps = self.responses
+        return maps["BB"] + maps["DD"] - maps["BD"] - maps["DB"]
+
+    def at(self, delay: float) -> dict[str, Array]:
+        """Return the four maps, and the ``"composite"``, at one of the delays."""
+        index = _checks.index_of("delay", delay, self.delays)
+        return {
+            name: maps[index]
+            for name, maps in (self.responses | {"composite": self.composite}).items()
+        }
+
+
+def reverse_correlate(
+    spikes: ArrayLike,
+    sequence: BarSequence,
+    delays: ArrayLike | None = None,
+    *,
+    recording: tuple[float, float] | None = None,
+) -> BarMaps:
+    """Credit each spike to the stimulus that was on one delay earlier.
+
+    Parameters
+    ----------
+    spikes
+        Times in seconds, in any order, on the clock of the sequence.
+    sequence
+        It must use the same positions in both eyes, and show every pair with every contrast.
+    delays
+        Seconds; by default from -50 to 300 ms in steps of 10.
+    recording
+        When spikes could be recorded; by default from the first onset to the last offset. A
+        presentation whose delayed window sticks out of this leaves both the sum of spikes and the
+        number of presentations that it is divided by.
+    """
+    times = _checks.times("spikes", spikes)
+    lags = (
+        np.arange(-5, 31) / 100
+        if delays is None
+        else np.atleast_1d(_checks.array("delays", delays))
+    )
+    positions, onsets = np.unique(sequence.positions), sequence.onsets
+    if 4 * positions.size**2 > onsets.size or not sequence.contrasts.all():
+        raise ValueError(
+            f"sequence has {onsets.size} stimuli for {positions.size} positions; show every pair "
+            "of positions with every pair of contrasts, none of them zero."
+        )
+    shape = (2, 2, positions.size, positions.size)
+    _checks.fits_in_memory("The maps", lags.size * 4 * positions.size**2, "pass fewer delays")
+    indices = (*(sequence.contrasts < 0).T, *np.searchsorted(positions, sequence.positions).T)
+    stimulus = np.ravel_multi_index(indices, shape)
+    start, stop = recording or (onsets.min(), onsets.max() + sequence.duration)
+
+    maps = []
+    for delay in lags:
+        # A nanosecond puts a spike on a boundary into the later window, whatever the rounding.
+        opens, closes = onsets + delay - 1e-9, onsets + delay + sequence.duration - 1e-9
+        is_whole = (opens >= start - 2e-9) & (closes <= stop)
+        counts = np.searchsorted(times, closes) - np.searchsorted(times, opens)
+        shown = np.bincount(stimulus, is_whole, minlength=4 * positions.size**2)
+        if not shown.all():
+            raise ValueError(
+                f"At a delay of {delay:g} s, {np.sum(shown == 0)} stimuli have no presentation "
+                "inside the recording; add repeats, or pass a longer recording."
+            )
+        maps.append(np.bincount(stimulus, counts * is_whole) / shown)
+    by_pair = np.reshape(maps, (lags.size, 4, positions.size, positions.size)).swapaxes(0, 1)
+    return BarMaps(positions, lags, dict(zip(_PAIRS, by_pair, strict=True)))

@@ -1,0 +1,75 @@
+"""Sparse noise: a rapid sequence of bars, one in each eye."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stereopsis import _checks
+from stereopsis._checks import Array, Seed
+
+
+@dataclass(frozen=True)
+class BarSequence:
+    """What was shown, and when. Build one from your own arrays to analyse a real recording.
+
+    Attributes
+    ----------
+    onsets
+        Seconds, with axis (stimulus,).
+    duration
+        Of each stimulus, in seconds.
+    positions
+        Of the bars, with axes (stimulus, eye); the left eye is first.
+    contrasts
+        Positive for bright and negative for dark, with axes (stimulus, eye).
+    width
+        Of the bars. Only a simulation uses it.
+    """
+
+    onsets: Array
+    duration: float
+    positions: Array
+    contrasts: Array
+    width: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, ndim in (("onsets", 1), ("positions", 2), ("contrasts", 2)):
+            object.__setattr__(self, name, _checks.array(name, getattr(self, name), ndim))
+        _checks.positive("duration", self.duration)
+        _checks.number("width", self.width, low=0)
+        if not self.positions.shape == self.contrasts.shape == (self.onsets.size, 2):
+            raise ValueError(
+                f"positions has shape {self.positions.shape} and contrasts {self.contrasts.shape}; "
+                f"pass ({self.onsets.size}, 2) for each, one row an onset."
+            )
+
+
+def bar_sequence(
+    positions: ArrayLike, *, repeats: int, duration: float = 0.0528, width: float = 0.0, rng: Seed
+) -> BarSequence:
+    """Return the stimulus of Ohzawa et al. (1997): every pair of bars, shuffled on each repeat.
+
+    Parameters
+    ----------
+    positions
+        Of the bars, the same in both eyes. The paper's 20 make 20 x 20 x 4 stimuli a repeat.
+    repeats
+        The paper used 20 to 40.
+    duration
+        Of each stimulus, in seconds. There are no gaps.
+    width
+        Of the bars.
+    rng
+        A seed or a generator.
+    """
+    x = _checks.array("positions", positions, ndim=1)
+    count = 4 * x.size**2
+    _checks.fits_in_memory(
+        "The sequence", 5 * count * _checks.whole("repeats", repeats), "shorten it"
+    )
+    stimuli = np.stack(np.meshgrid(x, x, [1, -1], [1, -1]), axis=-1).reshape(count, 4)
+    random = _checks.generator(rng)
+    shown = stimuli[np.concatenate([random.permutation(count) for _ in range(repeats)])]
+    onsets = _checks.positive("duration", duration) * np.arange(len(shown), dtype=float)
+    return BarSequence(onsets, duration, shown[:, :2], shown[:, 2:], width)
