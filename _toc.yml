@@ -31,6 +31,9 @@ parts:
   - caption: Haefner and Cumming 2008
     chapters:
       - file: book/haefner2008/compound-gratings
+      - file: book/haefner2008/adapted-cells
+      - file: book/haefner2008/subunit-model
+      - file: book/haefner2008/attenuation
   - caption: Reference
     chapters:
       - file: book/reference/conventions

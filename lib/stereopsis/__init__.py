@@ -5,6 +5,12 @@ back. Everything here needs NumPy and SciPy alone; drawing is in `stereopsis.plo
 """
 
 from stereopsis import rules
+from stereopsis.analysis.adaptation import (
+    ENERGY_MODEL_DISTANCE,
+    mirror_estimate,
+    resample_extrema,
+    tuning_p_value,
+)
 from stereopsis.analysis.bootstrap import LinkedIntervals, bootstrap_linked_gabors
 from stereopsis.analysis.disparity_time import (
     DepthMotion,
@@ -21,15 +27,33 @@ from stereopsis.analysis.local_phase import (
     instantaneous_frequency,
 )
 from stereopsis.analysis.maps import TuningCurve, WidthRatio, diagonal_tuning, width_ratio
-from stereopsis.analysis.phase_surface import distance_to_physical_line
+from stereopsis.analysis.phase_surface import (
+    Extrema,
+    distance_to_physical_line,
+    grating_attenuation,
+    smooth_surface,
+    surface_extrema,
+    surface_slices,
+)
 from stereopsis.analysis.reverse_correlation import BarMaps, reverse_correlate
 from stereopsis.analysis.shifts import ShiftFit, fit_shifts, phase_offset
 from stereopsis.angles import wrap_phase
-from stereopsis.cells import complex_cell, simple_cell, threshold_cell
+from stereopsis.cells import (
+    additive_cell,
+    complex_cell,
+    simple_cell,
+    subtractive_cell,
+    threshold_cell,
+)
 from stereopsis.experiments.bars import bar_map, bar_spikes
 from stereopsis.experiments.dot_theory import dot_response_sd, expected_dot_tuning
 from stereopsis.experiments.dots import DotTuning, SampledDotTuning, dot_tuning
-from stereopsis.experiments.gratings import grating_response, grating_tuning
+from stereopsis.experiments.gratings import (
+    GratingTrials,
+    grating_response,
+    grating_trials,
+    grating_tuning,
+)
 from stereopsis.experiments.images import image_response, quadrature_response, sample_field
 from stereopsis.experiments.noise import noise_responses
 from stereopsis.experiments.spikes import TimeCourse, poisson_spikes
@@ -42,14 +66,17 @@ from stereopsis.stimuli.dots import RandomDots
 __version__ = "0.1.0"
 
 __all__ = [
+    "ENERGY_MODEL_DISTANCE",
     "BarMaps",
     "BarSequence",
     "Circuit",
     "DepthMotion",
     "DotTuning",
     "EnergyFit",
+    "Extrema",
     "Gabor",
     "GaborFit",
+    "GratingTrials",
     "Harmonics",
     "LinkedFit",
     "LinkedIntervals",
@@ -63,6 +90,7 @@ __all__ = [
     "TimeCourse",
     "TuningCurve",
     "WidthRatio",
+    "additive_cell",
     "bar_map",
     "bar_sequence",
     "bar_spikes",
@@ -81,10 +109,13 @@ __all__ = [
     "fit_linked_gabors",
     "fit_shifts",
     "frequency_density",
+    "grating_attenuation",
     "grating_response",
+    "grating_trials",
     "grating_tuning",
     "image_response",
     "instantaneous_frequency",
+    "mirror_estimate",
     "noise_responses",
     "optimal_delay",
     "phase_offset",
@@ -92,14 +123,20 @@ __all__ = [
     "pool_over_space",
     "quadrature_response",
     "rate_harmonics",
+    "resample_extrema",
     "reverse_correlate",
     "rules",
     "sample_field",
     "sigma_for_bandwidth",
     "signal_to_noise",
     "simple_cell",
+    "smooth_surface",
     "spike_harmonics",
+    "subtractive_cell",
+    "surface_extrema",
+    "surface_slices",
     "threshold_cell",
+    "tuning_p_value",
     "velocity_in_depth",
     "width_ratio",
     "wrap_phase",

@@ -6,7 +6,7 @@ import numpy as np
 
 from stereopsis import _checks, rules
 from stereopsis.fields import Gabor
-from stereopsis.neurons import Pool, Subunit
+from stereopsis.neurons import Neuron, Pool, Subunit
 
 TuningType: TypeAlias = Literal[
     "tuned excitatory", "tuned inhibitory", "near", "far", "notch", "inverted notch"
@@ -70,6 +70,62 @@ def complex_cell(
         )
         for member in (field, field.shifted(phase=np.pi / 2))
     )
+
+
+def subtractive_cell(
+    field: Gabor,
+    peak: float,
+    trough: float,
+    *,
+    exponent: float = 3.0,
+    stage: Literal["complex", "simple"] = "complex",
+) -> Pool:
+    r"""Build the generalized energy model of Haefner and Cumming (2008), :math:`C_+^p - C_-^p`.
+
+    Its response is relative to a baseline, and can be negative. Its ``neurons`` are the two terms.
+
+    Parameters
+    ----------
+    field
+        Shared by both energy units. Each splits its position shift between the eyes.
+    peak, trough
+        The disparities that the added and the subtracted unit prefer.
+    exponent
+        On top of the energy model's squaring.
+    stage
+        Whether the exponent follows each complex cell (their figure 7A), or each of the eight
+        half-squaring simple cells (7B).
+    """
+    if stage not in ("complex", "simple"):
+        raise ValueError(f'stage is {stage!r}; pass "complex" or "simple".')
+
+    def unit(disparity: float) -> Neuron:
+        left = field.shifted(-disparity / 2)
+        if stage == "complex":
+            return complex_cell(left, position_shift=disparity) ** exponent
+        members = (left.shifted(phase=k * np.pi / 2) for k in range(4))
+        return Pool(simple_cell(member, position_shift=disparity) ** exponent for member in members)
+
+    return unit(_checks.number("peak", peak)) - unit(_checks.number("trough", trough))
+
+
+def additive_cell(
+    field: Gabor,
+    peak: float,
+    trough: float,
+    *,
+    exponents: tuple[float, float] = (3.0, 0.5),
+    weight: float = 1.0,
+) -> Pool:
+    """Build an expansive tuned-excitatory unit plus a compressive tuned-inhibitory one.
+
+    This is the alternative to `subtractive_cell` in Haefner and Cumming (2008), and takes the same
+    `field`, `peak` and `trough`. The `exponents` differ, so the balance of the two units depends
+    on the size of their inputs as well as on the second's `weight`.
+    """
+    excitatory = complex_cell(field.shifted(-peak / 2), position_shift=peak)
+    inhibitory = complex_cell(field.shifted(-trough / 2), position_shift=trough, right_gain=-1)
+    return Pool([excitatory ** exponents[0], inhibitory ** exponents[1]], [1, weight])
 
 
 def threshold_cell(

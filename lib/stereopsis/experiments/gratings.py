@@ -1,10 +1,12 @@
 """Drifting sine gratings, single and compound."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stereopsis import _checks
-from stereopsis._checks import Array
+from stereopsis._checks import Array, Seed
 from stereopsis.fields import Gabor
 from stereopsis.neurons import Neuron
 
@@ -103,3 +105,80 @@ def grating_tuning(
     conditions = combinations(differences)[..., None, :]
     rates = grating_response(neuron, f, phases, conditions, contrast=contrast)
     return np.asarray(rates.mean(axis=-1))
+
+
+@dataclass(frozen=True)
+class GratingTrials:
+    """Spike rates on single trials, in spikes per second.
+
+    Attributes
+    ----------
+    phase_differences
+        Eight, in radians from -pi.
+    compound
+        With axes (repeat, lower frequency's phase difference, higher frequency's).
+    single
+        With axes (repeat, component, phase difference).
+    """
+
+    phase_differences: Array
+    compound: Array
+    single: Array
+
+
+def grating_trials(
+    neuron: Neuron,
+    frequency: float,
+    *,
+    rates: tuple[float, float] = (2.0, 60.0),
+    repeats: int = 14,
+    duration: float = 0.42,
+    rng: Seed,
+) -> GratingTrials:
+    """Run the experiment of Haefner and Cumming (2008), counting Poisson spikes.
+
+    There are 64 compound conditions and 16 with one grating. On each trial the components start
+    at random phases, and the whole pattern drifts through a whole number of periods.
+
+    Parameters
+    ----------
+    neuron
+        One neuron, whose response may be negative.
+    frequency
+        The lower one, in cycles per unit length; the other is twice it.
+    rates
+        Spikes per second for the worst and the best of the 80 conditions. The neuron's responses
+        are scaled and shifted to span them, which supplies a subtractive cell's baseline.
+    repeats, duration
+        Of each condition; seconds.
+    rng
+        A seed or a generator.
+    """
+    low, high = (
+        _checks.number("rates[0]", rates[0], low=0),
+        _checks.number("rates[1]", rates[1], low=rates[0]),
+    )
+    if neuron.shape:
+        raise ValueError(f"neuron is {neuron!r}; run its members one at a time.")
+    _checks.whole("repeats", repeats, high=1000)
+    random, f = _checks.generator(rng), _checks.positive("frequency", frequency) * np.array([1, 2])
+    differences = np.pi * np.arange(-4, 4) / 4
+    drift = 2 * np.pi * np.arange(24)[:, None] / 24 * [1, 2]
+
+    def run(components: list[int], conditions: Array) -> Array:
+        starts = random.uniform(0, 2 * np.pi, (repeats, len(conditions), 1, len(components)))
+        phases = starts + drift[:, components]
+        return np.asarray(
+            grating_response(neuron, f[components], phases, conditions[:, None]).mean(axis=-1)
+        )
+
+    pairs = np.stack(np.meshgrid(differences, differences, indexing="ij"), axis=-1).reshape(64, 2)
+    responses = np.hstack(
+        [run([0, 1], pairs), run([0], differences[:, None]), run([1], differences[:, None])]
+    )
+    means = responses.mean(axis=0)
+    scaled = low + (high - low) * (responses - means.min()) / (np.ptp(means) or 1)
+    measured = random.poisson(scaled.clip(0) * _checks.positive("duration", duration)) / duration
+    return GratingTrials(
+        differences, measured[:, :64].reshape(-1, 8, 8), measured[:, 64:].reshape(-1, 2, 8)
+    )

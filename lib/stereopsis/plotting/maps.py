@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from stereopsis import _checks
 from stereopsis._checks import Array
+from stereopsis.analysis.phase_surface import Extrema
 
 
 def plot_bar_map(
@@ -82,6 +83,7 @@ def plot_phase_surface(
     responses: ArrayLike,
     *,
     limits: tuple[float, float] | None = None,
+    extrema: Extrema | None = None,
 ) -> AxesImage:
     """Draw the response to a 1:2 compound grating over its two interocular phase differences.
 
@@ -97,6 +99,8 @@ def plot_phase_surface(
         With axes (lower frequency, higher frequency).
     limits
         The ends of the colour scale; by default the least and greatest response.
+    extrema
+        Marked by an upward and a downward triangle.
     """
     degrees = np.degrees(_checks.array("phase_differences", phase_differences, ndim=1))
     values = _checks.array("responses", responses, ndim=2)
@@ -122,6 +126,11 @@ def plot_phase_surface(
         line = ([-180, 180], [offset - 360, offset + 360])
         ax.plot(*line, color="white", lw=2.4, alpha=0.75)
         ax.plot(*line, color="black", lw=1.1, ls="--" if offset % 360 else "-")
+    if extrema is not None:
+        for point, marker in ((extrema.peak, "^"), (extrema.trough, "v")):
+            # Rounding must not decide which edge a point on the seam is drawn at.
+            place = (np.degrees(point) + 180.001) % 360 - 180.001
+            ax.plot(*place, marker, ms=7, mfc="white", mec="black", clip_on=False, zorder=5)
     ticks = [-180, -90, 0, 90, 180]
     ax.set(xticks=ticks, yticks=ticks, xlim=(-180, 180), ylim=(-180, 180))
     ax.set(xlabel=r"$\Delta\varphi_1$ (deg)", ylabel=r"$\Delta\varphi_2$ (deg)")
