@@ -34,6 +34,12 @@ parts:
       - file: book/haefner2008/adapted-cells
       - file: book/haefner2008/subunit-model
       - file: book/haefner2008/attenuation
+  - caption: Menz and Freeman 2004
+    chapters:
+      - file: book/menz2004/dense-noise
+      - file: book/menz2004/pairs
+      - file: book/menz2004/classification
+      - file: book/menz2004/wiring
   - caption: Reference
     chapters:
       - file: book/reference/conventions

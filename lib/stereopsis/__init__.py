@@ -12,6 +12,8 @@ from stereopsis.analysis.adaptation import (
     tuning_p_value,
 )
 from stereopsis.analysis.bootstrap import LinkedIntervals, bootstrap_linked_gabors
+from stereopsis.analysis.connection import Connection, classify_connection
+from stereopsis.analysis.correlogram import Correlogram, cross_correlogram
 from stereopsis.analysis.disparity_time import (
     DepthMotion,
     optimal_delay,
@@ -26,6 +28,7 @@ from stereopsis.analysis.local_phase import (
     frequency_density,
     instantaneous_frequency,
 )
+from stereopsis.analysis.m_transform import interaction_maps
 from stereopsis.analysis.maps import TuningCurve, WidthRatio, diagonal_tuning, width_ratio
 from stereopsis.analysis.phase_surface import (
     Extrema,
@@ -37,6 +40,7 @@ from stereopsis.analysis.phase_surface import (
 )
 from stereopsis.analysis.reverse_correlation import BarMaps, reverse_correlate
 from stereopsis.analysis.shifts import ShiftFit, fit_shifts, phase_offset
+from stereopsis.analysis.similarity import signal_to_error, similarity_index
 from stereopsis.angles import wrap_phase
 from stereopsis.cells import (
     additive_cell,
@@ -46,6 +50,7 @@ from stereopsis.cells import (
     threshold_cell,
 )
 from stereopsis.experiments.bars import bar_map, bar_spikes
+from stereopsis.experiments.dense_noise import dense_noise_spikes
 from stereopsis.experiments.dot_theory import dot_response_sd, expected_dot_tuning
 from stereopsis.experiments.dots import DotTuning, SampledDotTuning, dot_tuning
 from stereopsis.experiments.gratings import (
@@ -56,12 +61,14 @@ from stereopsis.experiments.gratings import (
 )
 from stereopsis.experiments.images import image_response, quadrature_response, sample_field
 from stereopsis.experiments.noise import noise_responses
+from stereopsis.experiments.pairs import Synapse, wire_pair
 from stereopsis.experiments.spikes import TimeCourse, poisson_spikes
 from stereopsis.fields import Gabor, sigma_for_bandwidth
 from stereopsis.neurons import Circuit, Neuron, Pool, Population, Subunit
 from stereopsis.pooling import disparity_detector, field_bank, pool_over_space
 from stereopsis.stimuli.bars import BarSequence, bar_sequence
 from stereopsis.stimuli.dots import RandomDots
+from stereopsis.stimuli.msequence import DenseNoise
 
 __version__ = "0.1.0"
 
@@ -70,6 +77,9 @@ __all__ = [
     "BarMaps",
     "BarSequence",
     "Circuit",
+    "Connection",
+    "Correlogram",
+    "DenseNoise",
     "DepthMotion",
     "DotTuning",
     "EnergyFit",
@@ -87,6 +97,7 @@ __all__ = [
     "SampledDotTuning",
     "ShiftFit",
     "Subunit",
+    "Synapse",
     "TimeCourse",
     "TuningCurve",
     "WidthRatio",
@@ -95,7 +106,10 @@ __all__ = [
     "bar_sequence",
     "bar_spikes",
     "bootstrap_linked_gabors",
+    "classify_connection",
     "complex_cell",
+    "cross_correlogram",
+    "dense_noise_spikes",
     "diagonal_tuning",
     "disparity_density",
     "disparity_detector",
@@ -115,6 +129,7 @@ __all__ = [
     "grating_tuning",
     "image_response",
     "instantaneous_frequency",
+    "interaction_maps",
     "mirror_estimate",
     "noise_responses",
     "optimal_delay",
@@ -128,7 +143,9 @@ __all__ = [
     "rules",
     "sample_field",
     "sigma_for_bandwidth",
+    "signal_to_error",
     "signal_to_noise",
+    "similarity_index",
     "simple_cell",
     "smooth_surface",
     "spike_harmonics",
@@ -139,5 +156,6 @@ __all__ = [
     "tuning_p_value",
     "velocity_in_depth",
     "width_ratio",
+    "wire_pair",
     "wrap_phase",
 ]

@@ -62,7 +62,8 @@ def array(name: str, value: ArrayLike, ndim: int | None = None) -> Array:
 
 def times(name: str, value: ArrayLike) -> Array:
     """Return a sorted 1-D array of seconds, which may be empty."""
-    return np.sort(array(name, value, ndim=1)) if np.size(value) else np.empty(0)
+    result = array(name, value, ndim=1) if np.size(value) else np.empty(0)
+    return np.sort(result) if (result[1:] < result[:-1]).any() else result
 
 
 def pixels(name: str, value: ArrayLike) -> NDArray[np.int64]:

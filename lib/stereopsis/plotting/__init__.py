@@ -9,6 +9,7 @@ from stereopsis.plotting.circuits import (
     draw_wire,
     plot_circuit,
 )
+from stereopsis.plotting.correlograms import plot_connection
 from stereopsis.plotting.curves import plot_dot_tuning
 from stereopsis.plotting.maps import plot_bar_map, plot_disparity_time, plot_phase_surface
 from stereopsis.plotting.style import BLUE, GREEN, GREY, ORANGE, PINK, label_panels, use_style
@@ -28,6 +29,7 @@ __all__ = [
     "label_panels",
     "plot_bar_map",
     "plot_circuit",
+    "plot_connection",
     "plot_disparity_time",
     "plot_dot_tuning",
     "plot_phase_surface",

@@ -1,0 +1,177 @@
+"""Classifying the connection between two neurons (Menz and Freeman 2004)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stereopsis import _checks
+from stereopsis._checks import Array
+from stereopsis.analysis.shuffle import trial_correlograms
+
+# The paper's settings. Lags are counted in bins, which keeps its limits exact.
+_BIN = 0.0005
+_WINDOW, _FLANK, _SEARCH, _GAP = 200, 100, 40, 5  # 100, 50, 20 and 2.5 ms
+_SMOOTHING = np.exp(-(np.arange(-2, 3) ** 2) / 2)
+
+
+@dataclass(frozen=True)
+class Connection:
+    """What a correlogram suggests about two cells' wiring.
+
+    Attributes
+    ----------
+    kind
+        ``"monosynaptic"``, ``"polysynaptic"``, ``"common input"`` or ``"none"``. A significant
+        peak that fits no class is ``"none"`` too, but has its measures.
+    latency, width
+        The lag of the peak's top, and its width at half height, in seconds. These and
+        `asymmetry` are ``None`` if there is no significant peak.
+    asymmetry
+        (R - L) / (R + L) of the peak's area to the right and left of zero. Like `latency`, it is
+        negative if the target leads.
+    strength
+        The peak's area within its width, in the unit of `correlogram`; 0 if there is no peak.
+    lags, correlogram, threshold
+        The smoothed, shuffle-subtracted correlogram, and the level that counts as significant. The
+        unit is percent of the presynaptic spikes for a mono- or polysynaptic connection, and else
+        of the geometric mean of the two counts. The same-electrode gap is set to 0.
+    raw, shuffled
+        The two correlograms before subtraction and smoothing, in pairs per bin.
+    spike_counts
+        The reference's and the target's spikes in the trials used. The paper asks for 1,000 each;
+        with fewer, trust the result less.
+    """
+
+    kind: str
+    latency: float | None
+    width: float | None
+    asymmetry: float | None
+    strength: float
+    lags: Array
+    correlogram: Array
+    threshold: float
+    raw: Array
+    shuffled: Array
+    spike_counts: tuple[int, int]
+
+
+def classify_connection(
+    reference: ArrayLike,
+    target: ArrayLike,
+    *,
+    trial_starts: ArrayLike,
+    trial_duration: float,
+    conditions: ArrayLike | None = None,
+    same_electrode: bool = False,
+    significance: float = 3.0,
+    local_noise: bool = False,
+) -> Connection:
+    """Classify a pair of spike trains by the method of Menz and Freeman (2004).
+
+    The correlogram has 0.5 ms bins out to 100 ms. The mean correlogram between different trials of
+    a condition is subtracted, and the rest smoothed over five bins. A peak is significant if it
+    lies within 20 ms of zero, and exceeds the mean of the flanks, from 50 to 100 ms, by
+    `significance` of their SDs. The paper can be read as taking that SD from the shuffled or from
+    the subtracted correlogram; we take the larger. The peak's class is the first of these that
+    fits:
+
+    ============  =========  ======  ===========
+    kind          latency    width   asymmetry
+    ============  =========  ======  ===========
+    monosynaptic  to 3.5 ms  to 5    0.2 or more
+    polysynaptic  to 10 ms   any     0.2 or more
+    common input  to 5 ms    any     under 0.2
+    ============  =========  ======  ===========
+
+    Either cell may lead. The rule tests 81 bins, so it has false positives; see the book.
+
+    Parameters
+    ----------
+    reference, target
+        Spike times in seconds, in any order; either may be empty.
+    trial_starts, trial_duration
+        Seconds. Spikes outside the trials are ignored.
+    conditions
+        A label, or a row of labels, for each trial; by default all trials are alike. Trials are
+        shuffled within a condition only, and a condition that was shown once is left out.
+    same_electrode
+        Leave out lags of up to 2.5 ms, at which one electrode cannot separate two spikes.
+    significance
+        In SDs.
+    local_noise
+        Not in the paper. A stimulus that drives both cells at once raises the counts near zero
+        lag, and their noise with them, so the flanks understate it. This scales the SD by the
+        square root of the shuffled counts at the peak over those of the flanks.
+    """
+    trains = _checks.times("reference", reference), _checks.times("target", target)
+    duration = _checks.number("trial_duration", trial_duration, low=_WINDOW * _BIN)
+    counts = trial_correlograms(
+        *trains, trial_starts, duration, conditions, width=_BIN, side=_WINDOW
+    )
+
+    bins = np.arange(-_WINDOW, _WINDOW + 1)
+    is_seen = np.abs(bins) > (_GAP if same_electrode else -1)
+    sums = np.convolve((counts.raw - counts.shuffled) * is_seen, _SMOOTHING, "same")
+    excess = np.divide(
+        sums, np.convolve(is_seen, _SMOOTHING, "same"), out=np.zeros(bins.size), where=is_seen
+    )
+    # Rounding makes equal bins exactly equal, whichever cell is the reference.
+    excess = excess.round(9)
+    flanks = excess[np.abs(bins) >= _FLANK]
+    searched = np.flatnonzero(is_seen & (np.abs(bins) <= _SEARCH))
+    top = int(max(searched, key=lambda i: (excess[i], -abs(bins[i]))))
+    predictor = np.convolve(counts.shuffled, _SMOOTHING / _SMOOTHING.sum(), "valid")
+    sd = flanks.std()
+    if local_noise:
+        near, far = (
+            counts.shuffled[top - 2 : top + 3].mean(),
+            counts.shuffled[np.abs(bins) >= _FLANK].mean(),
+        )
+        sd *= np.sqrt(max(near / (far or 1), 1))
+    sd = max(sd, predictor[np.abs(bins[2:-2]) >= _FLANK].std())
+    threshold = flanks.mean() + _checks.positive("significance", significance) * sd
+
+    kind, latency, width, asymmetry, area = "none", None, None, None, 0.0
+    if sd > 0 and excess[top] > max(threshold, 0):
+        half = excess[top] / 2
+        core = _run_around(top, excess >= half, is_seen)
+        peak = _run_around(top, excess >= np.clip(threshold, 0, half), is_seen)
+        right, left = excess[peak & (bins > 0)].sum(), excess[peak & (bins < 0)].sum()
+        asymmetry = float((right - left) / (right + left or 1))
+        latency, width, area = float(bins[top] * _BIN), float(core.sum() * _BIN), excess[core].sum()
+        kind = _kind(abs(bins[top]), core.sum(), abs(asymmetry))
+
+    spikes = np.sqrt(np.prod(counts.spike_counts, dtype=float))
+    if asymmetry is not None and kind.endswith("synaptic"):
+        spikes = counts.spike_counts[asymmetry < 0]
+    percent = 100 / (spikes or 1)
+    return Connection(
+        kind,
+        latency,
+        width,
+        asymmetry,
+        strength=float(percent * area),
+        lags=_BIN * bins,
+        correlogram=percent * excess,
+        threshold=float(percent * threshold),
+        raw=counts.raw,
+        shuffled=counts.shuffled,
+        spike_counts=counts.spike_counts,
+    )
+
+
+def _run_around(
+    top: int, is_high: NDArray[np.bool_], is_seen: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Mark the unbroken run of high bins that holds `top`. It may cross the gap."""
+    runs = np.cumsum(~is_high & is_seen)
+    return np.asarray((runs == runs[top]) & is_high & is_seen)
+
+
+def _kind(latency_bins: int, width_bins: int, asymmetry: float) -> str:
+    if asymmetry < 0.2:
+        return "common input" if latency_bins <= 10 else "none"
+    if latency_bins <= 7 and width_bins <= 10:
+        return "monosynaptic"
+    return "polysynaptic" if latency_bins <= 20 else "none"

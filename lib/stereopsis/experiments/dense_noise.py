@@ -1,0 +1,51 @@
+"""Spikes for dense noise."""
+
+import numpy as np
+
+from stereopsis import _checks
+from stereopsis._checks import Array, Seed
+from stereopsis.experiments.spikes import TimeCourse
+from stereopsis.neurons import Neuron
+from stereopsis.stimuli.msequence import DenseNoise
+
+
+def dense_noise_spikes(
+    neuron: Neuron,
+    noise: DenseNoise,
+    *,
+    rate: float,
+    repeats: int = 2,
+    time_course: TimeCourse | None = None,
+    spontaneous: float = 1.0,
+    rng: Seed,
+) -> Array:
+    """Return the spike times, in seconds, of a neuron that is shown dense noise.
+
+    Parameters
+    ----------
+    neuron
+        Any neuron whose rate is not negative.
+    noise
+        The stimulus. Repeat number k starts at ``k * noise.duration``.
+    rate, spontaneous
+        Mean evoked spikes per second, and those on top of them.
+    repeats
+        Of the whole sequence, up to 100.
+    time_course
+        By default, a latency of 60 ms.
+    rng
+        A seed or a generator.
+    """
+    _checks.whole("repeats", repeats, high=100)
+    eyes = zip((neuron.left_fields, neuron.right_fields), noise.contrasts(), strict=True)
+    x, width = noise.positions, noise.bar_width
+    rates = neuron.rate(
+        *({f: width * f.bar_response(x, width) @ bars for f in fields} for fields, bars in eyes)
+    )
+    mean = rates.sum() / rates.shape[-1]
+    if mean <= 0:
+        raise ValueError("The noise does not excite the neuron; centre its fields on zero.")
+    counts = np.tile(rates * _checks.positive("rate", rate) * noise.frame / mean, repeats)
+    onsets = noise.frame * np.arange(counts.shape[-1])
+    timing = time_course or TimeCourse()
+    return timing.spikes(counts, onsets, noise.frame, spontaneous=spontaneous, rng=rng)

@@ -1,0 +1,98 @@
+"""Small spiking circuits of known wiring."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stereopsis import _checks
+from stereopsis._checks import Array, Seed
+
+Wiring: TypeAlias = Literal["monosynaptic", "polysynaptic", "common input", "none"]
+
+
+@dataclass(frozen=True)
+class Synapse:
+    """An excitatory connection: each presynaptic spike may cause one extra postsynaptic spike.
+
+    Attributes
+    ----------
+    efficacy
+        The chance that it does.
+    delay, jitter
+        The mean and SD of the gamma-distributed delay, in seconds.
+    """
+
+    efficacy: float = 0.1
+    delay: float = 0.0025
+    jitter: float = 0.0005
+
+    def __post_init__(self) -> None:
+        _checks.number("efficacy", self.efficacy, low=0, high=1)
+        _checks.positive("delay", self.delay)
+        _checks.positive("jitter", self.jitter)
+
+    def relay(self, spikes: ArrayLike, *, rng: Seed) -> Array:
+        """Return the times of the extra spikes that presynaptic `spikes` cause."""
+        random, times = _checks.generator(rng), _checks.times("spikes", spikes)
+        passed = times[random.random(times.size) < self.efficacy]
+        shape = (self.delay / self.jitter) ** 2
+        return np.sort(passed + random.gamma(shape, self.delay / shape, passed.size))
+
+
+def wire_pair(
+    first: ArrayLike,
+    second: ArrayLike,
+    wiring: Wiring,
+    *,
+    synapse: Synapse | None = None,
+    hidden: ArrayLike = (),
+    gap: float = 0.0,
+    rng: Seed,
+) -> tuple[Array, Array]:
+    """Return two cells' spike trains once they are connected.
+
+    Parameters
+    ----------
+    first, second
+        The spikes that the stimulus alone evokes in the two recorded cells, in seconds.
+    wiring
+        ``"monosynaptic"``: first drives second. ``"polysynaptic"``: first drives a hidden cell,
+        which drives second. ``"common input"``: a hidden cell drives both. Or ``"none"``.
+    synapse
+        Used for every connection.
+    hidden
+        The hidden cell's own spikes.
+    gap
+        On one electrode, overlapping spikes cannot be sorted: one that follows the other cell's
+        within this many seconds is lost. Menz and Freeman (2004) had 0.0025.
+    rng
+        A seed or a generator.
+    """
+    if wiring not in get_args(Wiring):
+        raise ValueError(f"wiring is {wiring!r}; pass one of {get_args(Wiring)}.")
+    a, b = _checks.times("first", first), _checks.times("second", second)
+    third, link, random = (
+        _checks.times("hidden", hidden),
+        synapse or Synapse(),
+        _checks.generator(rng),
+    )
+
+    def driven(own: Array, source: Array) -> Array:
+        return np.sort(np.append(own, link.relay(source, rng=random)))
+
+    if wiring == "monosynaptic":
+        b = driven(b, a)
+    elif wiring == "polysynaptic":
+        b = driven(b, driven(third, a))
+    elif wiring == "common input":
+        if third.size == 0:
+            raise ValueError("hidden is empty, so there is no common input; pass its spikes.")
+        a, b = driven(a, third), driven(b, third)
+
+    def sortable(own: Array, other: Array) -> Array:
+        latest = np.append(-np.inf, other)[np.searchsorted(other, own, side="right")]
+        return np.asarray(own[own - latest >= _checks.number("gap", gap, low=0)])
+
+    return sortable(a, b), sortable(b, a)
