@@ -4,7 +4,7 @@ PAGES ?=
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lint lab figures seeds bench pins clean
+.PHONY: book test lint lab figures seeds data bench pins clean
 
 book: $(READY)
 	@$(BIN)/stereopsis build
@@ -25,6 +25,9 @@ figures: $(READY)
 
 seeds: $(READY)
 	@$(BIN)/stereopsis seeds $(PAGES)
+
+data: $(READY)
+	@$(BIN)/stereopsis data
 
 # One thread, so that the ratios do not depend on the number of cores.
 bench: $(READY)

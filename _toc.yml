@@ -40,6 +40,12 @@ parts:
       - file: book/menz2004/pairs
       - file: book/menz2004/classification
       - file: book/menz2004/wiring
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/every-model
+      - file: book/beyond/real-neurons
+      - file: book/beyond/seeing-depth
+      - file: book/beyond/your-data
   - caption: Reference
     chapters:
       - file: book/reference/conventions

@@ -1,8 +1,9 @@
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
+
+from stereopsis.files.download import data_folder
 
 
 @pytest.fixture(params=range(4), ids="seed{}".format)
@@ -12,9 +13,22 @@ def rng(request):
 
 
 @pytest.fixture(scope="session")
-def data():
-    """The folder of public data. Tests that need it skip without it, but fail in CI."""
-    folder = Path(os.environ.get("STEREOPSIS_DATA", "no data"))
-    if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("STEREOPSIS_DATA is not a folder")
+def require():
+    """Skips a test that this machine cannot run, with the reason. In CI it fails instead."""
+
+    def check(condition, reason):
+        if not condition:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def data(require):
+    """Returns the path of a folder of public data."""
+
+    def folder(name):
+        require((data_folder() / name).is_dir(), f"there is no {name} folder in STEREOPSIS_DATA")
+        return data_folder() / name
+
     return folder

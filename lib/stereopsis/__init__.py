@@ -49,6 +49,7 @@ from stereopsis.cells import (
     subtractive_cell,
     threshold_cell,
 )
+from stereopsis.depth import disparity_map
 from stereopsis.experiments.bars import bar_map, bar_spikes
 from stereopsis.experiments.dense_noise import dense_noise_spikes
 from stereopsis.experiments.dot_theory import dot_response_sd, expected_dot_tuning
@@ -64,6 +65,7 @@ from stereopsis.experiments.noise import noise_responses
 from stereopsis.experiments.pairs import Synapse, wire_pair
 from stereopsis.experiments.spikes import TimeCourse, poisson_spikes
 from stereopsis.fields import Gabor, sigma_for_bandwidth
+from stereopsis.files.tuning import TuningData, read_tuning
 from stereopsis.neurons import Circuit, Neuron, Pool, Population, Subunit
 from stereopsis.pooling import disparity_detector, field_bank, pool_over_space
 from stereopsis.stimuli.bars import BarSequence, bar_sequence
@@ -100,6 +102,7 @@ __all__ = [
     "Synapse",
     "TimeCourse",
     "TuningCurve",
+    "TuningData",
     "WidthRatio",
     "additive_cell",
     "bar_map",
@@ -113,6 +116,7 @@ __all__ = [
     "diagonal_tuning",
     "disparity_density",
     "disparity_detector",
+    "disparity_map",
     "distance_to_physical_line",
     "dot_response_sd",
     "dot_tuning",
@@ -138,6 +142,7 @@ __all__ = [
     "pool_over_space",
     "quadrature_response",
     "rate_harmonics",
+    "read_tuning",
     "resample_extrema",
     "reverse_correlate",
     "rules",

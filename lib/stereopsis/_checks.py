@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from stereopsis._units import timestamps, without_units
+
 Array: TypeAlias = NDArray[np.floating[Any]]
 Seed: TypeAlias = np.random.Generator | int
 
@@ -32,6 +34,12 @@ def positive(name: str, value: float) -> float:
     return float(value)
 
 
+def seconds(name: str, value: float) -> float:
+    """Return a time that may carry its unit."""
+    plain = without_units(name, value)
+    return number(name, plain.item() if isinstance(plain, np.ndarray) and not plain.ndim else plain)
+
+
 def whole(name: str, value: int, low: int = 1, high: float = math.inf) -> int:
     """Return an integer that lies within the bounds."""
     if not isinstance(value, Integral):
@@ -42,6 +50,7 @@ def whole(name: str, value: int, low: int = 1, high: float = math.inf) -> int:
 
 def array(name: str, value: ArrayLike, ndim: int | None = None) -> Array:
     """Return a non-empty float array with no NaN or infinity."""
+    value = without_units(name, value)
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; remove or fill them.")
     try:
@@ -62,6 +71,7 @@ def array(name: str, value: ArrayLike, ndim: int | None = None) -> Array:
 
 def times(name: str, value: ArrayLike) -> Array:
     """Return a sorted 1-D array of seconds, which may be empty."""
+    value = timestamps(name, value)
     result = array(name, value, ndim=1) if np.size(value) else np.empty(0)
     return np.sort(result) if (result[1:] < result[:-1]).any() else result
 

@@ -1,6 +1,5 @@
 """The built site, in headless Chromium."""
 
-import os
 import shutil
 import threading
 from functools import partial
@@ -18,18 +17,13 @@ PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["
 STAY_LOCAL = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
-def require(condition, reason):
-    if not condition:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *arguments):
         pass
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(require):
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     require(chromium, "there is no chromium on the path")
     require(SITE.is_dir(), "there is no site; run `make book` first")

@@ -1,9 +1,9 @@
-import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from stereopsis import Synapse, classify_connection, cross_correlogram, poisson_spikes, wire_pair
+from stereopsis.datasets import connected_pairs
 
 TRIALS = {"trial_starts": 10.0 * np.arange(40), "trial_duration": 10}
 LATENCIES = {201: 3.0, 203: 2.0, 204: 3.0, 205: 4.0, 206: 2.5, 207: 3.0, 208: 3.0, 214: 2.0}
@@ -115,12 +115,9 @@ def test_bad_input_is_named(options, message):
 
 
 def real_pair(data, number):
-    with h5py.File(next((data / "connected-pairs").glob(f"*_{number}_area-001.mat"))) as file:
-        retina, lgn, starts, sizes = (
-            file[key][()].ravel() for key in ("retina", "lgn", "stimulus", "values")
-        )
-        duration = float(file["parameters/stimulus_duration"][()].item())
-    return retina, lgn, {"trial_starts": starts, "trial_duration": duration, "conditions": sizes}
+    data("connected-pairs")
+    trials = dict(vars(connected_pairs()[number]))
+    return trials.pop("retina"), trials.pop("lgn"), trials
 
 
 @pytest.mark.parametrize(("number", "latency"), LATENCIES.items())

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import curve_fit
 
 from stereopsis import bootstrap_linked_gabors, fit_gabor, fit_linked_gabors
+from stereopsis.datasets import v1_cells
 
 D = np.linspace(-2, 2, 31)
 NAMES = ("baseline", "amplitude", "center", "sigma", "frequency", "phase")
@@ -90,3 +91,21 @@ def test_paired_resampling_keeps_errors_that_a_repeat_shares(truth, rng):
     found = bootstrap_linked_gabors(D, same, -0.4 * same, rng=rng, resamples=20, paired=True)
     assert_allclose([found.amplitude_ratio, found.peak_to_peak_ratio], 0.4, atol=1e-6)
     assert_allclose(found.phase_difference, np.pi, atol=1e-6)
+
+
+def test_real_cells_are_fitted_as_well_as_by_their_authors_and_without_spikes(data):
+    data("v1-tuning")
+    as_good = []
+    for cell in v1_cells():
+        d, response = cell.disparity, cell.response
+        fit, published = fit_gabor(d, response), gabor(d, *cell.published_fit * [1, 1, 1, 1, 1, -1])
+        as_good.append(
+            np.sum((fit.predict(d) - response) ** 2) <= 1.01 * np.sum((published - response) ** 2)
+        )
+        assert fit.frequency <= 0.5001 / np.median(np.diff(np.sort(d)))
+        between = fit.predict(np.linspace(d.min(), d.max(), 1000))
+        assert np.abs(between - between.clip(response.min(), response.max())).max() < 0.3 * np.ptp(
+            response
+        )
+    assert len(as_good) == 690
+    assert np.mean(as_good) >= 0.98

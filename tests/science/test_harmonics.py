@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from stereopsis import poisson_spikes, rate_harmonics, spike_harmonics
+from stereopsis.datasets import connected_pairs
 
 T = np.arange(2000) / 2000
 
@@ -48,3 +49,11 @@ def test_silence_has_no_harmonics():
 def test_bad_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_real_thalamic_cell_has_its_known_harmonics(data):
+    data("connected-pairs")
+    pair = connected_pairs()[214]
+    starts = pair.trial_starts[pair.conditions == pair.conditions.max()]
+    found = spike_harmonics(pair.lgn, 4, trial_starts=starts, trial_duration=pair.trial_duration)
+    assert_allclose([found.f0, found.f1, found.f2], [43.0, 68.7, 31.7], atol=0.05)

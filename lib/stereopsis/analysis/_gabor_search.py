@@ -7,6 +7,8 @@ from scipy import ndimage, optimize
 from stereopsis._checks import Array
 
 _STARTS = 3
+# Between samples, a curve may pass the data's range by this share of it before it is penalised.
+_OVERSHOOT, _STIFFNESS = 0.25, 3.0
 
 
 class GaborProblem:
@@ -21,9 +23,13 @@ class GaborProblem:
         self.has_baseline = has_baseline
         self.x, self.y, self.weights = x, y, weights / weights.mean()
         spacing = np.median(np.diff(x))
-        free = np.full(1 + 2 * len(y), np.inf)
-        self.lower = np.array([-1, spacing / 2, 0.025, *-free])
-        self.upper = np.array([1, 4, 0.5 / spacing, *free])
+        self.lower = np.array([-1, spacing / 2, 0.025])
+        self.upper = np.array([1, 4, 0.5 / spacing])
+        between = np.linspace(-1, 1, min(int(8 / spacing), 800) + 1)
+        self._points = np.concatenate([x, between])
+        slack = _OVERSHOOT * np.ptp(y)
+        self._limits = y.min() - slack, y.max() + slack
+        self._root_weights = np.sqrt(self.weights)
 
     def solve(self) -> Array:
         """Return the parameters with the least weighted squared error."""
@@ -32,49 +38,74 @@ class GaborProblem:
 
     def refine(self, shape: Array) -> Array:
         """Return the local optimum nearest to a centre, sigma and frequency."""
-        start = self._complete(shape.clip(self.lower[:3], self.upper[:3]))
-        found = optimize.least_squares(
-            self._residuals,
+        # MINPACK is several times faster than the bounded solvers, so a sine imposes the bounds.
+        middle, half = (self.upper + self.lower) / 2, (self.upper - self.lower) / 2
+
+        def parameters(free: Array) -> Array:
+            return np.concatenate([middle + half * np.sin(free[:3]), free[3:]])
+
+        def jacobian(free: Array) -> Array:
+            rows = self._jacobian(parameters(free))
+            rows[:3] *= (half * np.cos(free[:3]))[:, None]
+            return rows
+
+        angles = np.arcsin(np.clip((shape - middle) / half, -0.9999, 0.9999))
+        start = np.concatenate([angles, np.zeros(1 + 2 * len(self.y))])
+        blank = parameters(start)
+        start[3:] = np.linalg.lstsq(self._jacobian(blank)[3:].T, -self._residuals(blank))[0]
+        found, *_ = optimize.leastsq(
+            lambda free: self._residuals(parameters(free)),
             start,
-            self._jacobian,
-            bounds=(self.lower, self.upper),
-            x_scale="jac",
-            ftol=1e-10,
-            max_nfev=100,
+            Dfun=jacobian,
+            col_deriv=True,
+            full_output=True,
+            ftol=1e-9,
+            maxfev=60,
+            factor=0.3,
+            diag=np.ones(start.size),
         )
-        return np.asarray(found.x)
+        return parameters(found)
 
     def predict(self, parameters: Array) -> Array:
-        """Return the curves, with axes (curve, point)."""
-        waves = parameters[4:].reshape(-1, 2) @ self._basis(parameters)
-        return np.asarray(self.has_baseline * parameters[3] + waves)
+        """Return the curves at the data's points, with axes (curve, point)."""
+        return self._curves(parameters)[0][:, : self.x.size]
 
     def is_on_bound(self, parameters: Array) -> bool:
-        """Say whether a limit, and not the data, set the centre, width or highest frequency."""
-        at_lower = np.isclose(parameters[:2], self.lower[:2], rtol=1e-3)
-        return bool(at_lower.any() or np.isclose(parameters[:3], self.upper[:3], rtol=1e-3).any())
+        """Say whether a limit, and not the data, set the centre, width, frequency or height."""
+        at_lower = np.isclose(parameters[:2], self.lower[:2], rtol=1e-3).any()
+        at_upper = np.isclose(parameters[:3], self.upper, rtol=1e-3).any()
+        curves = self._curves(parameters)[0]
+        return bool(at_lower or at_upper or (curves != curves.clip(*self._limits)).any())
 
-    def _basis(self, parameters: Array) -> Array:
-        center, sigma, frequency = parameters[:3]
-        angle = 2 * np.pi * frequency * (self.x - center)
-        envelope = np.exp(-(((self.x - center) / sigma) ** 2) / 2)
-        return np.asarray(envelope * np.array([np.cos(angle), np.sin(angle)]))
+    def _curves(self, parameters: Array) -> tuple[Array, Array]:
+        """Return the curves at the data's points and between them, and the even and odd parts."""
+        center, sigma, frequency, baseline = parameters[:4].tolist()
+        d = self._points - center
+        angle = 2 * np.pi * frequency * d
+        basis = np.exp(d * d * (-0.5 / sigma**2)) * np.array([np.cos(angle), np.sin(angle)])
+        return self.has_baseline * baseline + parameters[4:].reshape(-1, 2) @ basis, basis
 
     def _residuals(self, parameters: Array) -> Array:
-        return np.ravel((self.predict(parameters) - self.y) * np.sqrt(self.weights))
+        curves, count = self._curves(parameters)[0], self.x.size
+        residuals = _STIFFNESS * (curves - curves.clip(*self._limits))
+        residuals[:, :count] = (curves[:, :count] - self.y) * self._root_weights
+        return np.ravel(residuals)
 
     def _jacobian(self, parameters: Array) -> Array:
-        center, sigma, frequency = parameters[:3]
-        d, basis, pairs = self.x - center, self._basis(parameters), parameters[4:].reshape(-1, 2)
-        wave, slope = pairs @ basis, pairs @ np.array([-basis[1], basis[0]])
-        jacobian = np.zeros((parameters.size, *self.y.shape))
-        jacobian[0] = wave * d / sigma**2 - 2 * np.pi * frequency * slope
-        jacobian[1] = wave * d**2 / sigma**3
-        jacobian[2] = 2 * np.pi * d * slope
-        jacobian[3] = self.has_baseline
+        """Return the residuals' derivatives, with axes (parameter, residual)."""
+        center, sigma, frequency = parameters[:3].tolist()
+        (curves, basis), pairs = self._curves(parameters), parameters[4:].reshape(-1, 2)
+        d, wave, slope = self._points - center, pairs @ basis, (pairs[:, ::-1] * [1, -1]) @ basis
+        rows = np.zeros((parameters.size, *curves.shape))
+        rows[0] = wave * d / sigma**2 - 2 * np.pi * frequency * slope
+        rows[1] = wave * d**2 / sigma**3
+        rows[2] = 2 * np.pi * d * slope
+        rows[3] = self.has_baseline
         for curve in range(len(self.y)):
-            jacobian[4 + 2 * curve : 6 + 2 * curve, curve] = basis
-        return np.asarray((jacobian * np.sqrt(self.weights)).reshape(parameters.size, -1).T)
+            rows[4 + 2 * curve : 6 + 2 * curve, curve] = basis
+        gain = _STIFFNESS * (curves != curves.clip(*self._limits))
+        gain[:, : self.x.size] = self._root_weights
+        return np.asarray((rows * gain).reshape(parameters.size, -1))
 
     def _starts(self) -> list[Array]:
         centers = np.linspace(-0.98, 0.98, 25)
@@ -105,9 +136,3 @@ class GaborProblem:
         peaks = np.argwhere(explained == ndimage.maximum_filter(explained, size=3))
         best = peaks[np.argsort(-explained[tuple(peaks.T)], kind="stable")[:_STARTS]]
         return [np.array([centers[i], sigmas[j], frequencies[k]]) for i, j, k in best]
-
-    def _complete(self, shape: Array) -> Array:
-        """Add the best linear parameters to a centre, sigma and frequency."""
-        start = np.concatenate([shape, np.zeros(1 + 2 * len(self.y))])
-        start[3:] = np.linalg.lstsq(self._jacobian(start)[:, 3:], -self._residuals(start))[0]
-        return start

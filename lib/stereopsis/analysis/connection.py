@@ -89,7 +89,8 @@ def classify_connection(
     Parameters
     ----------
     reference, target
-        Spike times in seconds, in any order; either may be empty.
+        Spike times in seconds, in any order; either may be empty. pynapple objects and Neo trains
+        are taken in their own units.
     trial_starts, trial_duration
         Seconds. Spikes outside the trials are ignored.
     conditions
@@ -105,7 +106,8 @@ def classify_connection(
         square root of the shuffled counts at the peak over those of the flanks.
     """
     trains = _checks.times("reference", reference), _checks.times("target", target)
-    duration = _checks.number("trial_duration", trial_duration, low=_WINDOW * _BIN)
+    duration = _checks.seconds("trial_duration", trial_duration)
+    _checks.number("trial_duration", duration, low=_WINDOW * _BIN)
     counts = trial_correlograms(
         *trains, trial_starts, duration, conditions, width=_BIN, side=_WINDOW
     )

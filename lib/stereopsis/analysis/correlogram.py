@@ -36,7 +36,8 @@ def cross_correlogram(
     Parameters
     ----------
     reference, target
-        Spike times in seconds, in any order; either may be empty.
+        Spike times in seconds, in any order; either may be empty. pynapple objects and Neo trains
+        are taken in their own units.
     bin_width
         Seconds.
     window
@@ -48,8 +49,10 @@ def cross_correlogram(
     array([0, 0, 0, 0, 2])
     """
     a, b = _checks.times("reference", reference), _checks.times("target", target)
-    width = _checks.positive("bin_width", bin_width)
-    reach = _checks.number("window", window, low=0, high=width * MAX_BINS / 2)
+    width = _checks.positive("bin_width", _checks.seconds("bin_width", bin_width))
+    reach = _checks.number(
+        "window", _checks.seconds("window", window), low=0, high=width * MAX_BINS / 2
+    )
     side = int(reach / width + 1e-6)
     counts = count_pairs(a, b, width, side, clock_error(a, b))
     return Correlogram(width * np.arange(-side, side + 1, dtype=float), counts)

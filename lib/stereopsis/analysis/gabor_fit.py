@@ -94,7 +94,8 @@ def fit_gabor(
     """Fit a Gabor function by least squares.
 
     The centre stays within the disparities tested, the frequency below their Nyquist limit, and
-    the envelope no narrower than half their spacing.
+    the envelope no narrower than half their spacing. So that no spike hides between samples, the
+    curve is held to about a quarter of the responses' range beyond them.
 
     Parameters
     ----------

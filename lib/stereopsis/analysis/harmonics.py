@@ -58,6 +58,7 @@ def spike_harmonics(
         Seconds. The stimulus has the same phase at the start of every trial.
     """
     times, starts = _checks.times("spikes", spikes), _checks.times("trial_starts", trial_starts)
+    trial_duration = _checks.seconds("trial_duration", trial_duration)
     period = 1 / _checks.positive("frequency", frequency)
     span = period * np.floor(_checks.positive("trial_duration", trial_duration) / period + 1e-9)
     if span == 0 or starts.size == 0:

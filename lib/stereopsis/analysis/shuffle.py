@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from stereopsis import _checks
 from stereopsis._checks import Array
+from stereopsis._units import timestamps
 from stereopsis.analysis.correlogram import clock_error, count_pairs
 
 # Each trial is paired with this many others on each side, at most; more adds little.
@@ -33,7 +34,7 @@ def trial_correlograms(
     side: int,
 ) -> TrialCounts:
     """Count pairs of sorted spikes. A condition that was shown only once is left out."""
-    starts = _checks.array("trial_starts", trial_starts, ndim=1)
+    starts = _checks.array("trial_starts", timestamps("trial_starts", trial_starts), ndim=1)
     groups = [np.sort(starts[trials]) for trials in _repeated_conditions(conditions, starts.size)]
     # Trials are laid end to end, far enough apart that no pair spans two of them.
     span = duration + 2 * (side + 1) * width

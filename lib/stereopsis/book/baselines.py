@@ -11,6 +11,7 @@ from stereopsis.book.claims import Claim, as_entry, claim_changes, read_claims, 
 from stereopsis.book.execution import BookError, execute, notebook_paths, read_notebook
 from stereopsis.book.pictures import picture_changes
 from stereopsis.book.seeds import MASTER_SEED, OTHER_SEEDS, SEED_VARIABLE, master_seed
+from stereopsis.book.stand_ins import lacks_data
 
 
 def accept(root: Path, paths: list[Path]) -> None:
@@ -20,7 +21,8 @@ def accept(root: Path, paths: list[Path]) -> None:
     """
     if master_seed() != MASTER_SEED:
         raise BookError(f"Baselines use the master seed; unset {SEED_VARIABLE}.")
-    executed = execute(root, paths)
+    # A page that could not run keeps its baselines.
+    executed = {path: nb for path, nb in execute(root, paths).items() if not lacks_data(nb)}
     book = {path: executed.get(path) or read_notebook(path) for path in notebook_paths(root)}
     if faults := book_faults(book):
         raise BookError("\n".join(faults))

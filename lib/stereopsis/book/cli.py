@@ -9,6 +9,7 @@ from pathlib import Path
 from stereopsis import __version__
 from stereopsis.book.seeds import master_seed
 from stereopsis.book.sources import copy_sources, packaged_sources
+from stereopsis.files.download import data_folder, download
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -18,7 +19,7 @@ def main(arguments: list[str] | None = None) -> int:
         master_seed()
     except ValueError as error:
         return _fail(str(error))
-    if not all(map(find_spec, ("jupyter_book", "ipywidgets", "matplotlib", "nbclient"))):
+    if not all(map(find_spec, ("jupyter_book", "ipywidgets", "matplotlib", "pooch"))):
         return _fail('this needs the "book" extra; in a clone, run: pip install ".[book]"')
 
     from stereopsis.book.execution import BookError
@@ -39,6 +40,8 @@ def _parser() -> argparse.ArgumentParser:
     book.set_defaults(run=_book)
     build = commands.add_parser("build", help="build the book in the current folder")
     build.set_defaults(run=lambda options: _build(Path.cwd()))
+    data = commands.add_parser("data", help="download the public recordings (4 MB)")
+    data.set_defaults(run=_data)
     for name, run, summary in (
         ("figures", _figures, "accept the current figures, claims and outputs as the baseline"),
         ("seeds", _seeds, "rerun on five other master seeds and report verdicts that change"),
@@ -66,6 +69,12 @@ def _build(root: Path) -> int:
     if subprocess.run([*jupyter_book, "build", str(root)], check=False).returncode:
         return _fail("the build failed; the cause is above.")
     print(root / "_build" / "html" / "index.html")
+    return 0
+
+
+def _data(options: argparse.Namespace) -> int:
+    download()
+    print(f"The recordings are in {data_folder()}")
     return 0
 
 

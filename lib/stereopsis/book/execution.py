@@ -20,6 +20,8 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from stereopsis.book import records
 from stereopsis.book.dependencies import cache_key
 from stereopsis.book.seeds import SEED_VARIABLE, master_seed
+from stereopsis.book.stand_ins import REASON, lacks_data, with_accepted_outputs
+from stereopsis.files.download import DATA_VARIABLE, data_folder
 
 KERNEL_ENVIRONMENT = {
     # One thread each, since the notebooks themselves run side by side.
@@ -75,6 +77,10 @@ def execute(
     done, jobs = {}, []
     for path in paths:
         notebook = read_notebook(path)
+        if lacks_data(notebook):
+            report(f"{path.relative_to(root)}: not run, since {REASON}")
+            done[path] = with_accepted_outputs(notebook, root)
+            continue
         key = cache_key(notebook, path, seed)
         saved = root / "_build" / "executed" / f"seed-{seed}" / path.relative_to(root)
         last = read_notebook(saved) if saved.exists() else None
@@ -129,6 +135,7 @@ def _run(path: Path, source: Any, key: str, saved: Path, seed: int) -> Any:
         coalesce_streams=True,
     )
     environment = {**os.environ, **KERNEL_ENVIRONMENT, SEED_VARIABLE: str(seed)}
+    environment[DATA_VARIABLE] = str(data_folder())
     # The blocking execute() would leave an open event loop behind in each thread.
     asyncio.run(client.async_execute(cwd=path.parent, env=environment))
     notebook.metadata[records.KEY] = {"key": key, "seconds": time.perf_counter() - start}

@@ -1,6 +1,5 @@
 """What a notebook calls to draw random numbers and to show its figures, claims and sliders."""
 
-import base64
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
@@ -64,12 +63,7 @@ class Page:
         if simulated:
             _stamp(figure, "simulated neurons")
         plt.close(figure)
-        png = base64.b64encode(pictures.render(figure, alt)).decode()
-        width = round(100 * figure.get_figwidth())
-        publish_display_data(
-            {"image/png": png, "text/plain": f"<Figure {figure_id}>"},
-            {"image/png": {"width": width, "alt": alt}, records.KEY: {"figure": figure_id}},
-        )
+        publish_display_data(*pictures.figure_output(figure_id, pictures.render(figure, alt)))
 
     def claim(
         self,

@@ -1,8 +1,10 @@
 """Rendering a figure, and comparing it with its accepted picture."""
 
+import base64
 import io
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image, PngImagePlugin
 from scipy import ndimage
 
+from stereopsis.book import records
 from stereopsis.book.fingerprint import Fingerprint, fingerprint, fingerprint_changes
 
 DPI = 150
@@ -34,6 +37,14 @@ def render(figure: Figure, description: str) -> bytes:
     buffer = io.BytesIO()
     picture.save(buffer, "png", pnginfo=chunks, dpi=(DPI, DPI))
     return buffer.getvalue()
+
+
+def figure_output(figure_id: str, png: bytes) -> tuple[dict[str, str], dict[str, Any]]:
+    """Return the data and the metadata of the notebook output that shows a rendered figure."""
+    with Image.open(io.BytesIO(png)) as image:
+        shown = {"width": round(100 * image.width / DPI), "alt": str(image.info["Description"])}
+    data = {"image/png": base64.b64encode(png).decode(), "text/plain": f"<Figure {figure_id}>"}
+    return data, {"image/png": shown, records.KEY: {"figure": figure_id}}
 
 
 def picture_changes(fresh: bytes, accepted: Path, difference: Path | None = None) -> list[str]:

@@ -16,6 +16,8 @@ from stereopsis.book import records
 from stereopsis.book.claims import claim_changes, read_claims
 from stereopsis.book.execution import KERNEL_ENVIRONMENT, prepare_fonts
 from stereopsis.book.pictures import picture_changes
+from stereopsis.book.stand_ins import REASON, lacks_data
+from stereopsis.files.download import DATA_VARIABLE, data_folder
 
 _GLUED = records.GLUE_PREFIX + "text/plain"
 
@@ -23,6 +25,8 @@ _GLUED = records.GLUE_PREFIX + "text/plain"
 def pytest_configure() -> None:
     """Give nbval's kernels the environment that the build gives its own."""
     prepare_fonts()
+    # Kernels start in their notebook's folder, where a relative path would mean another place.
+    os.environ[DATA_VARIABLE] = str(data_folder())
     for name, value in KERNEL_ENVIRONMENT.items():
         os.environ.setdefault(name, value)
 
@@ -31,6 +35,12 @@ def pytest_collectstart(collector: pytest.Collector) -> None:
     """Leave to this plugin the outputs that are not stored, or that rounding can change."""
     if isinstance(collector, IPyNbFile):
         collector.skip_compare += ("text/html", _GLUED)
+
+
+def pytest_itemcollected(item: pytest.Item) -> None:
+    """Skip the cells of a page that needs absent data, except in CI, which must skip nothing."""
+    if isinstance(item, IPyNbCell) and not os.environ.get("CI") and lacks_data(item.parent.nb):
+        item.add_marker(pytest.mark.skip(reason=REASON))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,0 +1,42 @@
+"""Showing a page that needs the public recordings when they have not been downloaded."""
+
+import copy
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from stereopsis.book import records
+from stereopsis.book.claims import Claim, read_claims
+from stereopsis.book.pictures import figure_output
+from stereopsis.files.download import has_data
+
+REASON = "it needs the public recordings; run `stereopsis data`"
+_NOTICE = """```{note}
+This page was not run for this build, because the public recordings were not there. It shows the
+accepted figures and numbers. Run `stereopsis data` to download the recordings (4 MB).
+```"""
+
+
+def lacks_data(notebook: Any) -> bool:
+    """Say whether a notebook loads recordings that are not on this machine."""
+    code = "\n".join(cell.source for cell in records.code_cells(notebook))
+    return "stereopsis.datasets" in code and not has_data()
+
+
+def with_accepted_outputs(notebook: Any, root: Path) -> Any:
+    """Return a stored notebook with a notice, and its pictures and claims from ``figures/``."""
+    result, claims = copy.deepcopy(notebook), read_claims(root / "figures" / "claims.json")
+    for output in records.outputs_of(result):
+        for name in records.ids_in([output], records.FIGURE_ID):
+            data, metadata = figure_output(name, (root / "figures" / f"{name}.png").read_bytes())
+            output.update(data=data, metadata=metadata)
+        for name in records.ids_in([output], records.CLAIM_ID):
+            entry: dict[str, Any] = {
+                field.name: claims[name][field.name] for field in fields(Claim)
+            }
+            output.data["text/html"] = Claim(**entry).html()
+            output.metadata[records.KEY] = {"claim": entry}
+    result.cells.insert(1, nbformat.v4.new_markdown_cell(_NOTICE, id="no-data"))
+    return nbformat.from_dict(result)

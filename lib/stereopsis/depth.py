@@ -1,0 +1,172 @@
+"""Depth from a pair of photographs, by a population of energy neurons at every pixel."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise, product
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft, ndimage
+
+from stereopsis import _checks
+from stereopsis._checks import Array
+from stereopsis.experiments.images import sample_field
+from stereopsis.fields import Gabor
+
+Stage: TypeAlias = Literal["single", "pooled", "normalized", "fine", "edges", "consistent"]
+
+_WAVELENGTHS = (4, 8, 16)
+_ORIENTATIONS = (0, np.pi / 4, np.pi / 2, 3 * np.pi / 4)
+# In pixels: the SD of the Gaussian window, and how far activity spreads in each of two passes.
+_WINDOW, _SPREADS = 3.0, (12.0, 6.0)
+# In SDs of the images: the contrast at which normalisation sets in, and the step that is an edge.
+_SEMISATURATION, _EDGE = 0.01, 0.12
+
+
+def disparity_map(
+    left: ArrayLike, right: ArrayLike, disparities: ArrayLike, *, stage: Stage = "consistent"
+) -> Array:
+    """Return the disparity that the most active neurons prefer, at each pixel of the left image.
+
+    There is a position-shift energy neuron for every pixel, disparity, orientation and scale. Each
+    `stage` adds one step to the one before:
+
+    ==============  ==========================================================================
+    ``single``      one vertical neuron for each pixel and disparity
+    ``pooled``      summed over four orientations, three scales and a Gaussian window
+    ``normalized``  each scale divided by its two monocular energies before that
+    ``fine``        the finest scale alone, which blurs the borders of objects least
+    ``edges``       squared, and pooled by a spread of activity that image edges block
+    ``consistent``  where the two eyes' maps disagree, the farther neighbouring surface fills in
+    ==============  ==========================================================================
+
+    Parameters
+    ----------
+    left, right
+        Rectified images of one shape, with axes (y, x) or (y, x, colour), on any scale. A fourth
+        colour channel is taken to be transparency, and ignored.
+    disparities
+        The whole pixels to consider. A point at x in the left image is at ``x + disparity`` in the
+        right, so those of parallel cameras are negative: ``range(-64, 1)``, say. Pixels times
+        disparities may be up to 250 million, and take 8 bytes each.
+    stage
+        How far to go.
+
+    Returns
+    -------
+    One of the `disparities` for each pixel, with axes (y, x).
+    """
+    if stage not in get_args(Stage):
+        raise ValueError(f"stage is {stage!r}; pass one of {get_args(Stage)}.")
+    shifts = np.unique(_checks.pixels("disparities", disparities))
+    size = math.prod(np.shape(left)[:2]) * shifts.size
+    _checks.fits_in_memory("The population", size, "shrink the images or the disparities")
+    first, second = _image("left", left), _image("right", right)
+    if first.shape != second.shape:
+        raise ValueError(
+            f"left has shape {np.shape(left)} and right {np.shape(right)}; match them."
+        )
+    if np.abs(shifts).max() >= first.shape[1]:
+        raise ValueError(
+            f"disparities reaches {np.abs(shifts).max()}; stay within the images' width."
+        )
+
+    estimate = _estimate(first, second, shifts, stage)
+    if stage == "consistent":
+        estimate = _fill_unmatched(estimate, _estimate(second, first, -shifts, stage))
+    return estimate.astype(float)
+
+
+def _image(name: str, image: ArrayLike) -> Array:
+    """Return contrast in SDs, with axes (y, x, colour)."""
+    values = _checks.array(name, image)
+    values = values[..., None] if values.ndim == 2 else values
+    if values.ndim != 3 or values.shape[2] not in (1, 3, 4):
+        raise ValueError(f"{name} has shape {np.shape(image)}; pass (y, x) or (y, x, colour).")
+    values = values[..., :3]
+    if not np.ptp(values, axis=(0, 1)).any():
+        raise ValueError(f"{name} is uniform, so there is nothing to match; pass a picture.")
+    return np.asarray((values - values.mean()) / values.std(), np.float32)
+
+
+def _estimate(
+    own: Array, other: Array, shifts: NDArray[np.int64], stage: Stage
+) -> NDArray[np.int64]:
+    wavelengths = {"single": (8,), "pooled": _WAVELENGTHS, "normalized": _WAVELENGTHS}.get(
+        stage, (4,)
+    )
+    orientations = _ORIENTATIONS[:1] if stage == "single" else _ORIENTATIONS
+    activity = np.zeros((shifts.size, *own.shape[:2]), np.float32)
+    for wavelength in wavelengths:
+        responses = [_linear_responses(image, wavelength, orientations) for image in (own, other)]
+        _add_energies(
+            activity, responses[0], responses[1], shifts, stage not in ("single", "pooled")
+        )
+
+    if stage in ("edges", "consistent"):
+        activity = np.square(activity.transpose(1, 2, 0), order="C")
+        _spread_within_edges(activity, own)
+        return np.asarray(shifts[activity.argmax(axis=-1)])
+    if stage != "single":
+        ndimage.gaussian_filter(activity, (0, _WINDOW, _WINDOW), truncate=3, output=activity)
+    return np.asarray(shifts[activity.argmax(axis=0)])
+
+
+def _linear_responses(image: Array, wavelength: float, orientations: tuple[float, ...]) -> Array:
+    """Return quadrature pairs' responses at every pixel, with axes (field, y, x)."""
+    envelope = Gabor(0, wavelength / 4, sigma_y=wavelength / 4)
+    radius = math.ceil(2.5 * envelope.sigma)
+    size = 2 * radius + 1
+    padded = np.pad(image.mean(axis=-1), radius, mode="edge")
+    shape = [fft.next_fast_len(length, real=True) for length in padded.shape]
+    spectrum, blob = fft.rfft2(padded, shape), sample_field(envelope, size, size)
+
+    responses = []
+    for orientation, phase in product(orientations, (0, np.pi / 2)):
+        field = replace(envelope, frequency=1 / wavelength, orientation=orientation, phase=phase)
+        weights = sample_field(field, size, size)
+        # So small a field would otherwise respond to uniform light.
+        weights = weights - blob * weights.sum() / blob.sum()
+        kernel = fft.rfft2((weights / np.linalg.norm(weights)).astype(np.float32), shape)
+        responses.append(
+            fft.irfft2(spectrum * kernel.conj(), shape)[: image.shape[0], : image.shape[1]]
+        )
+    return np.array(responses)
+
+
+def _add_energies(
+    activity: Array, own: Array, other: Array, shifts: NDArray[np.int64], normalize: bool
+) -> None:
+    """Add each disparity's binocular energy: two monocular energies, and twice their product."""
+    margin, width = int(np.abs(shifts).max()), own.shape[-1]
+    other = np.pad(other, [(0, 0), (0, 0), (margin, margin)])
+    own_energy, other_energy = np.square(own).sum(axis=0), np.square(other).sum(axis=0)
+    for plane, shift in zip(activity, shifts, strict=True):
+        columns = slice(margin + shift, margin + shift + width)
+        monocular = own_energy + other_energy[:, columns]
+        energy = monocular + 2 * np.einsum("fyx,fyx->yx", own, other[..., columns])
+        plane += energy / (monocular + _SEMISATURATION**2) if normalize else energy
+
+
+def _spread_within_edges(activity: Array, image: Array) -> None:
+    """Let activity, with axes (y, x, disparity), leak to each neighbour of similar colour."""
+    smooth = ndimage.gaussian_filter(image, (0.8, 0.8, 0))
+    for reach, axis in product(_SPREADS, (1, 0)):
+        steps = np.abs(np.diff(smooth, axis=axis)).max(axis=-1, keepdims=True)
+        leaks = np.moveaxis(np.exp(-1 / reach - steps / _EDGE), axis, 0)
+        lines = np.moveaxis(activity, axis, 0)
+        for way in (1, -1):
+            for (previous, line), leak in zip(pairwise(lines[::way]), leaks[::way], strict=True):
+                line += leak * (previous - line)
+
+
+def _fill_unmatched(left: NDArray[np.int64], right: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Replace what the right eye's map does not confirm. It is mostly hidden background."""
+    x, last = np.arange(left.shape[1]), left.shape[1] - 1
+    is_confirmed = np.abs(left + np.take_along_axis(right, (x + left).clip(0, last), axis=1)) <= 1
+    before = np.maximum.accumulate(np.where(is_confirmed, x, -1), axis=1)
+    after = np.minimum.accumulate(np.where(is_confirmed, x, last + 1)[:, ::-1], axis=1)[:, ::-1]
+    before, after = np.where(before < 0, after, before), np.where(after > last, before, after)
+    neighbours = [np.take_along_axis(left, i.clip(0, last), axis=1) for i in (before, after)]
+    return np.where(is_confirmed.any(axis=1, keepdims=True), np.maximum(*neighbours), left)

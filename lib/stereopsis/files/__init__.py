@@ -1,0 +1,1 @@
+"""Reading files: your own tuning curves, and the public recordings that the book uses."""

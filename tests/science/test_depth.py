@@ -1,0 +1,68 @@
+from typing import get_args
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from PIL import Image
+
+from stereopsis import RandomDots, disparity_map
+from stereopsis.depth import Stage
+
+LEFT, RIGHT = RandomDots(width=80, height=48, dot_size=2, density=2).stereogram(5, rng=0)
+
+
+@pytest.mark.parametrize("stage", get_args(Stage)[1:])
+def test_a_shifted_image_gives_its_disparity_in_the_books_sign(stage):
+    assert np.mean(disparity_map(LEFT, RIGHT, range(-8, 9), stage=stage)[:, 8:-12] == 5) > 0.9
+    assert np.mean(disparity_map(RIGHT, LEFT, range(-8, 9), stage=stage)[:, 12:-8] == -5) > 0.9
+
+
+def test_the_map_is_in_the_left_images_coordinates(rng):
+    left, square = rng.normal(size=(60, 100)), rng.normal(size=(30, 30))
+    right = left.copy()
+    left[15:45, 40:70] = right[15:45, 30:60] = square
+    columns = np.flatnonzero(
+        np.mean(disparity_map(left, right, range(-12, 3))[20:40] == -10, axis=0) > 0.5
+    )
+    assert columns[[0, -1]] == pytest.approx([40, 69], abs=3)
+
+
+def test_grey_colour_and_byte_images_agree():
+    as_bytes = [
+        np.dstack([100 * image + 120] * 3 + [0 * image]).astype(np.uint8) for image in (LEFT, RIGHT)
+    ]
+    assert_array_equal(disparity_map(*as_bytes, [7, 5, -2]), disparity_map(LEFT, RIGHT, [-2, 5, 7]))
+
+
+@pytest.mark.parametrize(
+    ("scene", "files", "scale", "search", "sgbm"),
+    [
+        ("tsukuba", ("im3.png", "im4.png", "disp3.pgm"), 16, 16, 5.5),
+        ("teddy", ("im2.png", "im6.png", "disp2.png"), 4, 64, 11.1),
+    ],
+)
+def test_photographs_score_better_than_semi_global_matching(
+    data, scene, files, scale, search, sgbm
+):
+    left, right, truth = (
+        np.asarray(Image.open(data("middlebury") / scene / name)) for name in files
+    )
+    truth = np.atleast_3d(truth)[:, search:, 0] / scale
+    errors = disparity_map(left, right, range(-search, 1))[:, search:] + truth
+    assert 100 * np.mean(np.abs(errors[truth > 0]) > 2) < sgbm
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"right": RIGHT[1:]}, "match them"),
+        ({"left": 0 * LEFT}, "left is uniform"),
+        ({"left": LEFT[0]}, r"pass \(y, x\)"),
+        ({"disparities": [0, 200]}, "within the images' width"),
+        ({"disparities": range(100_000)}, "shrink the images"),
+        ({"stage": "best"}, "stage is 'best'"),
+    ],
+)
+def test_bad_input_is_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        disparity_map(**{"left": LEFT, "right": RIGHT, "disparities": [0, 5]} | options)
