@@ -1,8 +1,10 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Results
+  - caption: Start
     chapters:
+      - file: book/start/primer
+      - file: book/gallery
       - file: book/scoreboard
   - caption: Ohzawa, DeAngelis and Freeman 1997
     chapters:
@@ -49,8 +51,10 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/conventions
+      - file: book/reference/symbols
       - file: book/reference/paper-notes
       - file: book/reference/api
       - file: book/reference/commands
       - file: book/reference/benchmarks
       - file: book/reference/contributing
+      - file: book/reference/bibliography

@@ -22,16 +22,23 @@ def test_a_build_is_never_stale_and_never_passes_a_fault(tmp_path):
     site = tmp_path / "_build" / "html" / "book"
 
     before = book.sources()
+    book.environment["STEREOPSIS_REPOSITORY"] = "https://github.com/owner/name.git"
     first = book.stereopsis("build")
     assert first.stdout.endswith("_build/html/index.html\n"), first.stdout
     assert "[1/1] book/page.ipynb" in first.stdout
     assert "Energy 12321" in (site / "page.html").read_text()
     assert 'alt="A blank."' in (site / "page.html").read_text()
+    assert (
+        "/v2/gh/owner/name/main?urlpath=lab/tree/book/page.ipynb"
+        in (site / "page.html").read_text()
+    )
     assert book.sources() == before
 
+    del book.environment["STEREOPSIS_REPOSITORY"]
     book.edit("lib/stereopsis/rules.py", "np.square(left + right)", "np.square(left - right)")
     assert book.python(*PLAIN_BUILD).returncode == 0
     assert "Energy 7921" in (site / "page.html").read_text()
+    assert "mybinder" not in (site / "page.html").read_text()
     assert "claim-differs" in (site / "index.html").read_text()
 
     book.edit("book/page.ipynb", "# A page", "# A page, with [no target](nowhere.md)")

@@ -129,6 +129,16 @@ def test_accepting_stores_text_alone_and_removes_orphans(book):
     assert not (book.root / "figures" / "demo" / "orphan.png").exists()
 
 
+def test_accepting_one_page_keeps_the_baselines_of_a_cleared_one(tmp_path):
+    book = Sandbox(tmp_path)
+    book.write("cleared", figure("kept"))
+    nbformat.write(nbformat.v4.new_notebook(), tmp_path / "book" / "new.ipynb")
+    (tmp_path / "figures" / "demo").mkdir(parents=True)
+    (tmp_path / "figures" / "demo" / "kept.png").touch()
+    assert book.stereopsis("figures", "book/new.ipynb").returncode == 0
+    assert (tmp_path / "figures" / "demo" / "kept.png").exists()
+
+
 def test_other_seeds_report_the_verdicts_that_change(tmp_path, monkeypatch):
     book = Sandbox(tmp_path)
     seed = "int(__import__('os').environ['STEREOPSIS_SEED'])"

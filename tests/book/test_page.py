@@ -46,7 +46,7 @@ def test_verdicts_are_computed(value, relation, basis, verdict):
 
 def test_a_claims_text_stays_text():
     claim = Claim("a/b/c", "a/b", HOSTILE, 1, 1, 0, unit=HOSTILE, note=HOSTILE)
-    board = MarkdownIt().enable("table").render(scoreboard([claim]))
+    board = MarkdownIt().enable("table").render(scoreboard({"page.html": [claim]}))
     assert "<script>" not in claim.html() + board
     assert "<td>&lt;script&gt;&quot;a|b&quot; *c* $d$ [e](f)&lt;/script&gt;</td>" in board
     assert (

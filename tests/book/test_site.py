@@ -1,20 +1,33 @@
 """The built site, in headless Chromium."""
 
-import shutil
+import gzip
+import io
+import re
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
 
+import nbformat
+import numpy as np
 import pytest
 import yaml
-from playwright.sync_api import sync_playwright
+from PIL import Image
+from playwright.sync_api import expect
 
-from sandbox import ROOT
+from sandbox import ROOT, Sandbox
+from stereopsis.book import records
+from stereopsis.book.claims import read_claims
 
 SITE = ROOT / "_build" / "html"
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
-STAY_LOCAL = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+PHONE = {"width": 360, "height": 740}
+PROSE = """article => {
+    const copy = article.cloneNode(true);
+    copy.querySelectorAll('pre, code, mjx-container, script, .sig').forEach(part => part.remove());
+    return copy.textContent;
+}"""
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -23,47 +36,161 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def browser(require):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    require(chromium, "there is no chromium on the path")
+def site(require):
     require(SITE.is_dir(), "there is no site; run `make book` first")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=STAY_LOCAL)
-
-
-@pytest.fixture(scope="module")
-def addresses():
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
         threading.Thread(target=server.serve_forever).start()
-        yield {"http": f"http://127.0.0.1:{server.server_port}", "file": SITE.as_uri()}
+        yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()
 
 
-@pytest.mark.parametrize(
-    ("scheme", "name"),
-    [*(("http", name) for name in PAGES), ("file", "book/ohzawa1997/energy-model")],
-)
-def test_a_page_works_with_no_other_host(browser, addresses, scheme, name):
+@pytest.fixture
+def page(browser):
     with browser.new_context() as context:
-        page, requests, broken = context.new_page(), [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("requestfailed", lambda request: broken.append(request.url))
-        page.on("response", lambda reply: reply.status >= 400 and broken.append(reply.url))
-        page.goto(f"{addresses[scheme]}/{name}.html")
-        page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
-        assert page.locator("mjx-merror, article .stderr").count() == 0
-        images = "images => images.every(image => image.naturalWidth > 0 && image.alt)"
-        assert page.locator("article img").evaluate_all(images)
-        assert not page.locator("article p", has_text="$").all_inner_texts()
+        yield context.new_page()
 
-        for slider in page.locator(".slider").all():
-            shown = []
-            for key in ("Home", "ArrowRight", "End"):
-                slider.locator("input").press(key)
-                frame = slider.locator("img:visible")
-                assert slider.locator("output").inner_text() == frame.get_attribute("data-value")
-                shown.append(frame.get_attribute("src"))
-            assert shown[0] != shown[1]
 
-    assert [url for url in requests if not url.startswith((addresses[scheme], "data:"))] == []
+def file_of(url):
+    return SITE / unquote(urlsplit(url).path).lstrip("/")
+
+
+@cache
+def anchors(file):
+    return set(re.findall(r'\bid="([^"]+)"', file.read_text("utf-8", "replace"))) | {""}
+
+
+@cache
+def size(file):
+    """The scripts and styles that all pages share count as a web server sends them, compressed."""
+    content = file.read_bytes()
+    return len(gzip.compress(content, 1) if "_static" in file.parts else content)
+
+
+def load(page, url):
+    """Open a page, wait for its equations, and return every address that it asked for."""
+    requests, broken = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("requestfailed", lambda request: broken.append(request.url))
+    page.on("response", lambda reply: reply.status >= 400 and broken.append(reply.url))
+    page.goto(url)
+    page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
     assert broken == []
+    return {request for request in requests if not request.startswith("data:")}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_and_needs_no_other_host(page, site, name):
+    requests = load(page, f"{site}/{name}.html")
+    assert [url for url in requests if not url.startswith(site)] == []
+    assert sum(size(file_of(url)) for url in requests) < 3e6
+
+    images = "images => images.every(image => image.naturalWidth > 0 && image.alt)"
+    assert page.locator("article img").evaluate_all(images)
+    for link in page.locator("a[href]").evaluate_all("links => links.map(link => link.href)"):
+        if link.startswith(site):
+            assert unquote(urlsplit(link).fragment) in anchors(file_of(link)), link
+
+    assert page.locator("mjx-merror, article .stderr, article .text_plain").count() == 0
+    assert (
+        re.findall(
+            r".{,20}(?:\$|\\\w|\*\*|`).{,20}", page.locator("article.bd-article").evaluate(PROSE)
+        )
+        == []
+    )
+
+    for slider in page.locator(".slider").all():
+        shown = []
+        for key in ("Home", "ArrowRight", "End"):
+            slider.locator("input").press(key)
+            frame = slider.locator("img:visible")
+            assert slider.locator("output").inner_text() == frame.get_attribute("data-value")
+            shown.append(frame.get_attribute("src"))
+        assert shown[0] != shown[1]
+        slider.locator("input").click(position={"x": 2, "y": 5})
+        assert slider.locator("img:visible").get_attribute("src") == shown[0]
+
+    if (source := ROOT / f"{name}.ipynb").exists():
+        link = page.locator("a.btn-download-source-button").evaluate("link => link.href")
+        offered, committed = (nbformat.read(file, 4) for file in (file_of(link), source))
+        assert [c.source for c in records.code_cells(offered)] == [
+            c.source for c in records.code_cells(committed)
+        ]
+        assert not any("{glue:" in cell.source for cell in offered.cells)
+
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(
+        f"document.documentElement.scrollWidth <= {PHONE['width']}", timeout=3000
+    )
+
+
+@pytest.mark.usefixtures("site")
+def test_the_site_works_from_disk(page):
+    requests = load(page, (SITE / "book/ohzawa1997/energy-model.html").as_uri())
+    assert all(url.startswith("file:") for url in requests)
+
+
+def test_search_finds_a_word(page, site):
+    page.goto(f"{site}/search.html?q=anticorrelated")
+    expect(
+        page.locator("#search-results a[href*='read2002/anticorrelation']").first
+    ).to_be_visible()
+
+
+def test_the_menu_opens_on_a_phone(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto(f"{site}/book/index.html")
+    link = page.locator(".bd-sidebar-primary a", has_text="Gallery")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Gallery")
+
+
+@pytest.mark.parametrize("name", ["index", "gallery", "start/primer"])
+def test_the_dark_theme_leaves_figures_as_they_are(page, site, name):
+    pictures = []
+    for theme in ("light", "dark"):
+        page.emulate_media(color_scheme=theme)
+        page.goto(f"{site}/book/{name}.html")
+        assert page.locator("html").get_attribute("data-theme") == theme
+        shot = Image.open(io.BytesIO(page.locator("article img").first.screenshot()))
+        pictures.append(np.percentile(np.asarray(shot.convert("L"))[4:-4, 4:-4], [5, 95]))
+    assert pictures[1] == pytest.approx(pictures[0], abs=12)
+
+
+def test_the_gallery_has_every_figure_and_its_kind(page, site):
+    page.goto(f"{site}/book/gallery.html")
+    assert [grid.locator("a").count() for grid in page.locator(".gallery").all()] == [
+        22,
+        14,
+        16,
+        8,
+        12,
+    ]
+    kinds = ("model", "diagram", "simulated")
+    assert [page.locator(f".gallery .kind-{kind}").count() for kind in kinds] == [26, 12, 34]
+
+
+def test_what_differs_is_one_click_from_its_explanation(page, site):
+    claims = read_claims(ROOT / "figures" / "claims.json").values()
+    notes = {claim["note"] for claim in claims if claim["verdict"] == "differs"}
+    page.goto(f"{site}/book/scoreboard.html")
+    assert (
+        page.locator("a.verdict").count()
+        == len(claims) + page.locator("#what-differs a.verdict").count()
+    )
+    for link in page.locator("#what-differs a.verdict").evaluate_all("a => a.map(a => a.href)"):
+        page.goto(link)
+        notes.discard(page.locator(":target .claim-note").text_content())
+    assert notes == set()
+
+
+def test_a_downloaded_notebook_runs_in_another_folder(page, site, tmp_path):
+    page.goto(f"{site}/book/fleet1996/amplitude-and-phase.html")
+    link = page.locator("a.btn-download-source-button").evaluate("link => link.href")
+    reader = Sandbox(tmp_path)
+    (tmp_path / "mine.ipynb").write_bytes(page.request.get(link).body())
+    run = reader.python("-m", "jupyter", "execute", "mine.ipynb", "--output", "rerun")
+    assert run.returncode == 0, run.stdout
+    outputs = records.outputs_of(nbformat.read(tmp_path / "rerun.ipynb", 4))
+    assert "fleet1996/fig05" in records.figures_in(outputs)

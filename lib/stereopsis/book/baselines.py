@@ -43,7 +43,9 @@ def accept(root: Path, paths: list[Path]) -> None:
         if (stored := records.text_only(notebook)) != read_notebook(path):
             nbformat.write(stored, path)
 
-    pictures, claims = orphans(root, book)
+    # A notebook whose outputs were cleared declares nothing, yet still owns its baselines.
+    is_known = all(cell.execution_count for nb in book.values() for cell in records.code_cells(nb))
+    pictures, claims = orphans(root, book) if is_known else ([], [])
     for file in pictures:
         file.unlink()
         print(f"Removed {file.relative_to(root)}")

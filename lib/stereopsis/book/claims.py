@@ -57,6 +57,11 @@ class Claim:
         return "reproduced" if self.basis == "predicted" else "recovered"
 
     @property
+    def anchor(self) -> str:
+        """The HTML id of its card."""
+        return escape(f"claim-{self.id}".replace("/", "-"))
+
+    @property
     def rounding(self) -> float:
         """How far `value` may move between machines without having changed."""
         return max(1e-4 * abs(self.value), 1e-2 * self.tolerance, 1e-12)
@@ -91,7 +96,8 @@ class Claim:
         ours = "Model" if self.basis == "recorded" else "Here"
         note = f'<p class="claim-note">{escape(self.note)}</p>' if self.note else ""
         return (
-            f'<div class="claim claim-{self.verdict} tex2jax_ignore mathjax_ignore">'
+            f'<div id="{self.anchor}" class="claim claim-{self.verdict} '
+            'tex2jax_ignore mathjax_ignore">'
             f'<p><b class="verdict">{self.verdict}</b> {escape(self.statement)}</p>'
             f"<p>Paper: <b>{escape(self.paper_text)}</b>. "
             f"{ours}: <b>{escape(self.value_text)}</b>.</p>{note}</div>"

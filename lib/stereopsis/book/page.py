@@ -17,8 +17,6 @@ from stereopsis.book.seeds import master_seed
 from stereopsis.book.sliders import Slider
 from stereopsis.plotting.style import use_style
 
-_WIDGET = "application/vnd.jupyter.widget-view+json"
-
 
 class Page:
     """One notebook's link to the book. Making one applies the book's plotting style.
@@ -43,7 +41,15 @@ class Page:
         """
         return np.random.default_rng([master_seed(), *f"{self.chapter}/{purpose}".encode()])
 
-    def figure(self, name: int | str, figure: Figure, *, alt: str, simulated: bool = False) -> None:
+    def figure(
+        self,
+        name: int | str,
+        figure: Figure,
+        *,
+        alt: str,
+        simulated: bool = False,
+        diagram: bool = False,
+    ) -> None:
         """Show a figure, which the tests compare with its accepted picture.
 
         Parameters
@@ -56,6 +62,8 @@ class Page:
             What the picture shows, for a reader who cannot see it.
         simulated
             Print "simulated neurons" on it. Set this if the paper's figure shows recordings.
+        diagram
+            Mark it in the gallery as explaining an idea, not showing a result.
         """
         figure_id = self._id(name)
         if not alt.strip():
@@ -63,7 +71,11 @@ class Page:
         if simulated:
             _stamp(figure, "simulated neurons")
         plt.close(figure)
-        publish_display_data(*pictures.figure_output(figure_id, pictures.render(figure, alt)))
+        data, metadata = pictures.figure_output(figure_id, pictures.render(figure, alt))
+        metadata[records.KEY]["kind"] = (
+            "diagram" if diagram else "simulated" if simulated else "model"
+        )
+        publish_display_data(data, metadata)
 
     def claim(
         self,
@@ -151,7 +163,11 @@ class Page:
         slider = Slider(self._id(figure), draw, values, label=label, alt=alt, start=start)
         view = {"version_major": 2, "version_minor": 0, "model_id": slider.widget().model_id}
         publish_display_data(
-            {_WIDGET: view, "text/html": slider.html(), "text/plain": f"<Slider {slider.name}>"}
+            {
+                records.WIDGET: view,
+                "text/html": slider.html(),
+                "text/plain": f"<Slider {slider.name}>",
+            }
         )
 
     def _id(self, name: int | str) -> str:

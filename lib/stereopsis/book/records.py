@@ -10,6 +10,7 @@ from stereopsis.book.claims import Claim
 
 KEY = "stereopsis"
 GLUE_PREFIX = "application/papermill.record/"
+WIDGET = "application/vnd.jupyter.widget-view+json"
 FIGURE_ID = re.compile(r"<Figure ([\w-]+/[\w-]+)>")
 CLAIM_ID = re.compile(r"<Claim ([\w/-]+):")
 _STORED_TYPES = ("text/plain", GLUE_PREFIX + "text/plain")

@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
+from html import escape
 
 from stereopsis.book.claims import VERDICTS, Claim
 
@@ -11,34 +13,49 @@ def label_of(figure: str) -> str:
     return figure.replace("/", "-")
 
 
-def scoreboard(claims: list[Claim]) -> str:
-    """Return MyST Markdown: a table of totals, and then one table for each chapter."""
+def chapter_title(chapter: str) -> str:
+    """Return a chapter's name as a heading, such as ``Fleet 1996``."""
+    return re.sub(r"(?<=\D)(?=\d{4}$)", " ", chapter).capitalize()
+
+
+def scoreboard(pages: Mapping[str, list[Claim]]) -> str:
+    """Return MyST Markdown: the totals, what differs, and then a table for each chapter.
+
+    `pages` has each page's claims under its URL.
+    """
+    urls = {claim.id: url for url, claims in pages.items() for claim in claims}
     chapters: dict[str, list[Claim]] = {}
-    for claim in sorted(claims, key=lambda claim: claim.figure):
-        chapters.setdefault(claim.figure.split("/")[0], []).append(claim)
+    for claims in pages.values():
+        for claim in claims:
+            chapters.setdefault(chapter_title(claim.figure.split("/")[0]), []).append(claim)
+    for group in chapters.values():
+        group.sort(key=lambda claim: claim.figure)
+    everything = [claim for group in chapters.values() for claim in group]
 
     lines = [_row("Chapter", *VERDICTS), _row("---", *["---:"] * len(VERDICTS))]
-    for title, group in [
-        *((_title(name), group) for name, group in chapters.items()),
-        ("All", claims),
-    ]:
+    for title, group in [*chapters.items(), ("All", everything)]:
         totals = Counter(claim.verdict for claim in group)
         lines.append(_row(title, *(str(totals[verdict]) for verdict in VERDICTS)))
 
-    for name, group in chapters.items():
-        lines += ["", f"## {_title(name)}", "", _row("Figure", "Claim", "Paper", "Here", "Verdict")]
-        lines.append(_row(*["---"] * 5))
-        for claim in group:
-            number = _literal(re.sub(r"^fig0?(?=\d)", "", claim.figure.split("/")[1]))
-            link = f"[{number}](#{label_of(claim.figure)})"
-            texts = map(_literal, (claim.statement, claim.paper_text, claim.value_text))
-            badge = f'<b class="verdict claim-{claim.verdict}">{claim.verdict}</b>'
-            lines.append(_row(link, *texts, badge))
+    differing = [claim for claim in everything if claim.verdict == "differs"]
+    for title, group in {"What differs": differing, **chapters}.items():
+        if group:
+            lines += ["", f"## {title}", "", _row("Figure", "Claim", "Paper", "Here", "Verdict")]
+            lines.append(_row(*["---"] * 5))
+            lines += [_claim_row(claim, urls[claim.id], group is differing) for claim in group]
     return "\n".join(lines)
 
 
-def _title(chapter: str) -> str:
-    return re.sub(r"(?<=\D)(?=\d{4}$)", " ", chapter).capitalize()
+def _claim_row(claim: Claim, url: str, with_chapter: bool) -> str:
+    chapter, name = claim.figure.split("/")
+    number = re.sub(r"^fig0?(?=\d)", "", name)
+    text = f"{chapter_title(chapter).split()[0]} {number}" if with_chapter else number
+    badge = (
+        f'<a class="verdict claim-{claim.verdict}" href="{escape(url)}#{claim.anchor}">'
+        f"{claim.verdict}</a>"
+    )
+    texts = map(_literal, (claim.statement, claim.paper_text, claim.value_text))
+    return _row(f"[{_literal(text)}](#{label_of(claim.figure)})", *texts, badge)
 
 
 def _row(*cells: str) -> str:

@@ -1,23 +1,27 @@
-"""The Sphinx extension that gives the build its executed notebooks and its scoreboard.
+"""The Sphinx extension that gives the build its executed notebooks, scoreboard and gallery.
 
 Jupyter Book's own execution is serial, and does not notice a change in the library. Doing the
 work here makes a plain ``jupyter-book build .`` the same build as ``make book``.
 """
 
 import hashlib
+import os
+import re
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from sphinx.application import Sphinx
-from sphinx.errors import SphinxError
+from sphinx.errors import ConfigError, SphinxError
 from sphinx.util import logging
 
-from stereopsis.book import records
+from stereopsis.book import editions, records
 from stereopsis.book.execution import BookError, execute, notebook_paths
-from stereopsis.book.scoreboard import label_of, scoreboard
+from stereopsis.book.gallery import gallery
+from stereopsis.book.scoreboard import scoreboard
 
-SCOREBOARD_MARK = "<!-- scoreboard -->"
+SCOREBOARD_MARK, GALLERY_MARK = "<!-- scoreboard -->", "<!-- gallery -->"
+REPOSITORY_VARIABLE = "STEREOPSIS_REPOSITORY"
 
 logger = logging.getLogger(__name__)
 
@@ -31,10 +35,12 @@ class NotebookError(SphinxError):
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.warningiserror = True
+    notebooks: dict[str, Any] = {}
     pages: dict[str, str] = {}
 
     def find_outdated(app: Sphinx, env: Any, *_: set[str]) -> list[str]:
-        pages.update(_generated_pages(Path(app.srcdir), env))
+        notebooks.update(_executed(app))
+        pages.update(_generated_pages(app, notebooks))
         before = getattr(env, "stereopsis_pages", {})
         now = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in pages.items()}
         env.stereopsis_pages = now
@@ -43,38 +49,55 @@ def setup(app: Sphinx) -> dict[str, bool]:
     def replace_source(app: Sphinx, docname: str, source: list[str]) -> None:
         source[0] = pages.get(docname, source[0])
 
+    def replace_downloads(app: Sphinx, error: Exception | None) -> None:
+        for name, notebook in notebooks.items():
+            if (file := Path(app.outdir, "_sources", f"{name}.ipynb")).exists():
+                nbformat.write(editions.for_download(notebook), file)
+
+    app.connect("config-inited", _link_repository)
     app.connect("env-get-outdated", find_outdated)
     app.connect("source-read", replace_source)
+    app.connect("build-finished", replace_downloads)
     return {"parallel_read_safe": False, "parallel_write_safe": True}
 
 
-def _generated_pages(root: Path, env: Any) -> dict[str, str]:
-    """Return the text that Sphinx should read in place of each notebook and the scoreboard."""
+def _link_repository(app: Sphinx, config: Any) -> None:
+    """Add the Binder and repository buttons, if the repository's address is known."""
+    if not (url := os.environ.get(REPOSITORY_VARIABLE, "").rstrip("/").removesuffix(".git")):
+        return
+    if not re.fullmatch(r"https://(github|gitlab)\.com/[\w.-]+/[\w.-]+", url):
+        raise ConfigError(f"{REPOSITORY_VARIABLE} is {url!r}; give a GitHub or GitLab address.")
+    launch = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+    config.html_theme_options.update(
+        repository_url=url,
+        repository_branch="main",
+        use_repository_button=True,
+        launch_buttons=launch,
+    )
+
+
+def _executed(app: Sphinx) -> dict[str, Any]:
+    """Return the executed notebooks by document name, in the order of the table of contents."""
+    root = Path(app.srcdir)
     try:
-        paths = [path for path in notebook_paths(root) if env.path2doc(path) in env.found_docs]
+        names = {path: app.env.path2doc(path) or "" for path in notebook_paths(root)}
+        paths = [path for path, name in names.items() if name in app.env.found_docs]
         book = execute(root, paths, report=logger.info)
     except BookError as error:
         raise NotebookError(str(error)) from None
+    contents = (root / "_toc.yml").read_text(encoding="utf-8")
+    return {names[path]: book[path] for path in sorted(book, key=lambda p: contents.find(names[p]))}
 
-    pages = {env.path2doc(path): nbformat.writes(_for_sphinx(nb)) for path, nb in book.items()}
-    claims = [claim for nb in book.values() for claim in records.claims_in(records.outputs_of(nb))]
-    for name in env.found_docs - pages.keys():
-        text = Path(env.doc2path(name)).read_text(encoding="utf-8")
+
+def _generated_pages(app: Sphinx, notebooks: dict[str, Any]) -> dict[str, str]:
+    """Return the text that Sphinx should read in place of each notebook and marked page."""
+    pages = {name: nbformat.writes(editions.for_sphinx(nb)) for name, nb in notebooks.items()}
+    for name in app.env.found_docs - pages.keys():
+        text = Path(app.env.doc2path(name)).read_text(encoding="utf-8")
+        by_url = {app.builder.get_relative_uri(name, other): nb for other, nb in notebooks.items()}
         if SCOREBOARD_MARK in text:
-            pages[name] = text.replace(SCOREBOARD_MARK, scoreboard(claims))
+            claims = {url: records.claims_in(records.outputs_of(nb)) for url, nb in by_url.items()}
+            pages[name] = text = text.replace(SCOREBOARD_MARK, scoreboard(claims))
+        if GALLERY_MARK in text:
+            pages[name] = text.replace(GALLERY_MARK, gallery(by_url))
     return pages
-
-
-def _for_sphinx(notebook: Any) -> Any:
-    """Put a label before each figure's cell, and its alt text where MyST-NB looks for it."""
-    cells = []
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if figure := records.record_of(output).get("figure"):
-                label = label_of(figure)
-                cells.append(nbformat.v4.new_markdown_cell(f"({label})=", id=label[:64]))
-                options = cell.metadata.setdefault("mystnb", {})
-                options["image"] = {"alt": output.metadata["image/png"]["alt"]}
-        cells.append(cell)
-    notebook.cells = cells
-    return notebook

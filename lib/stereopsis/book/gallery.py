@@ -1,0 +1,63 @@
+"""The gallery: a thumbnail of each of the papers' figures."""
+
+import base64
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from html import escape
+from typing import Any
+
+from PIL import Image
+
+from stereopsis.book import records
+from stereopsis.book.scoreboard import chapter_title, label_of
+
+_THUMBNAIL = (340, 240)
+_KINDS = {"model": "model", "diagram": "diagram", "simulated": "simulated neurons"}
+
+
+def gallery(notebooks: Mapping[str, Any]) -> str:
+    """Return MyST Markdown, with a section a paper. `notebooks` are keyed by their pages' URLs."""
+    chapters: dict[str, dict[int, str]] = {}
+    kinds: Counter[str] = Counter()
+    for url, notebook in notebooks.items():
+        for chapter, number, kind, tile in _tiles(url, notebook):
+            chapters.setdefault(chapter, {})[number] = tile
+            kinds[kind] += 1
+
+    counts = ", ".join(f"{kinds[kind]} {_badge(kind)}" for kind in _KINDS)
+    lines = [f"There are {kinds.total()}: {counts}."]
+    for chapter, tiles in chapters.items():
+        grid = "".join(tiles[number] for number in sorted(tiles))
+        lines += [f"## {chapter_title(chapter)}", f'<div class="gallery">{grid}</div>']
+    return "\n\n".join(lines)
+
+
+def _tiles(url: str, notebook: Any) -> Iterator[tuple[str, int, str, str]]:
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    titles = dict(re.findall(r"^\*\*Figure (\d+)\. (.+?)\.?\*\*", prose, re.MULTILINE))
+    for output in records.outputs_of(notebook):
+        record = records.record_of(output)
+        if match := re.fullmatch(r"(.+)/fig(\d+)", record.get("figure", "")):
+            number, kind = int(match[2]), record["kind"]
+            title = escape(titles.get(str(number), "").replace("$", ""))
+            alt = escape(" ".join(output.metadata["image/png"]["alt"].split()))
+            tile = (
+                f'<a href="{escape(url)}#{label_of(match[0])}">'
+                f'<img src="{_thumbnail(output.data["image/png"])}" alt="{alt}">'
+                f"<span><b>{number}.</b> {title}</span>{_badge(kind)}</a>"
+            )
+            yield match[1], number, kind, tile
+
+
+def _badge(kind: str) -> str:
+    return f'<b class="kind kind-{kind}">{_KINDS[kind]}</b>'
+
+
+def _thumbnail(png: str) -> str:
+    buffer = io.BytesIO()
+    with Image.open(io.BytesIO(base64.b64decode(png))) as image:
+        image.thumbnail(_THUMBNAIL)
+        image.save(buffer, "webp", quality=75, method=2)
+    return f"data:image/webp;base64,{base64.b64encode(buffer.getvalue()).decode()}"
