@@ -33,7 +33,9 @@ sphinx:
     myst_heading_anchors: 3
     autodoc_typehints: none
     autodoc_member_order: bysource
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    # Unlike the default style, this lets several attributes share a description.
+    napoleon_custom_sections: [[Attributes, params_style]]
     # Static pages show a slider's frames, and load no widget code from another host.
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]

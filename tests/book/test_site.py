@@ -44,10 +44,17 @@ def site(require):
         server.shutdown()
 
 
-@pytest.fixture
-def page(browser):
+@pytest.fixture(scope="module")
+def context(browser):
+    """Shared, so that the theme's scripts are compiled once."""
     with browser.new_context() as context:
-        yield context.new_page()
+        yield context
+
+
+@pytest.fixture
+def page(context):
+    with context.new_page() as page:
+        yield page
 
 
 def file_of(url):
@@ -61,9 +68,8 @@ def anchors(file):
 
 @cache
 def size(file):
-    """The scripts and styles that all pages share count as a web server sends them, compressed."""
-    content = file.read_bytes()
-    return len(gzip.compress(content, 1) if "_static" in file.parts else content)
+    """Return the bytes that a web server sends."""
+    return len(gzip.compress(file.read_bytes(), 6))
 
 
 def load(page, url):

@@ -96,3 +96,9 @@ def test_a_drifting_gabor_has_its_velocity(rng):
 def test_bad_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_spikes_do_not_depend_on_whether_a_zero_was_rounded():
+    exact, rounded = (TimeCourse().spikes([zero, 5, 5], [0, 1, 2], 1, rng=0) for zero in (0, 1e-30))
+    assert exact.size
+    assert exact.tolist() == rounded.tolist()

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
+from stereopsis.experiments.spikes import poisson_counts
 from stereopsis.fields import Gabor
 from stereopsis.neurons import Neuron
 
@@ -178,7 +179,7 @@ def grating_trials(
     )
     means = responses.mean(axis=0)
     scaled = low + (high - low) * (responses - means.min()) / (np.ptp(means) or 1)
-    measured = random.poisson(scaled.clip(0) * _checks.positive("duration", duration)) / duration
+    measured = poisson_counts(scaled * _checks.positive("duration", duration), random) / duration
     return GratingTrials(
         differences, measured[:, :64].reshape(-1, 8, 8), measured[:, 64:].reshape(-1, 2, 8)
     )

@@ -3,10 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
+
+
+def poisson_counts(means: Array, random: np.random.Generator) -> NDArray[np.int64]:
+    """Draw spike counts, in a way that does not depend on the processor's rounding."""
+    # NumPy uses up a random number for a mean of 1e-30, but not for 0, which shifts all the rest.
+    return np.asarray(random.poisson(np.where(means < 1e-12, 0, means)))
 
 
 def poisson_spikes(rate: ArrayLike, step: float, *, rng: Seed) -> Array:
@@ -90,7 +96,7 @@ class TimeCourse:
         _checks.fits_in_memory("The spikes", means.sum() + background, "lower the rate")
 
         random = _checks.generator(rng)
-        cause = np.repeat(np.arange(means.size), random.poisson(means).ravel())
+        cause = np.repeat(np.arange(means.size), poisson_counts(means, random).ravel())
         part, frame = np.divmod(cause, starts.size)
         latency = np.atleast_1d(self.latency)[part]
         delays = random.gamma((latency / self.jitter) ** 2, self.jitter**2 / latency)
