@@ -1,9 +1,13 @@
 import os
+import shutil
 
 import numpy as np
 import pytest
+from playwright.sync_api import sync_playwright
 
 from stereopsis.files.download import data_folder
+
+STAY_LOCAL = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 @pytest.fixture(params=range(4), ids="seed{}".format)
@@ -32,3 +36,11 @@ def data(require):
         return data_folder() / name
 
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser(require):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    require(chromium, "there is no chromium on the path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=STAY_LOCAL)

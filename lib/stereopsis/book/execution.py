@@ -89,14 +89,16 @@ def execute(
         else:
             # The slowest start first, and a notebook never timed might be the slowest.
             seconds = last.metadata[records.KEY]["seconds"] if last else _CELL_SECONDS
-            jobs.append((-seconds, path, notebook, key, saved))
+            jobs.append((seconds, path, notebook, key, saved))
     report(f"Notebooks: {len(jobs)} to run, {len(done)} up to date")
 
     prepare_fonts()
     failures = []
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_WORKERS))
     try:
-        futures = {pool.submit(_run, *job[1:], seed): job[1:3] for job in sorted(jobs)}
+        futures = {
+            pool.submit(_run, *job[1:], seed): job[1:3] for job in sorted(jobs, reverse=True)
+        }
         for count, future in enumerate(as_completed(futures), start=1):
             path, notebook = futures[future]
             try:

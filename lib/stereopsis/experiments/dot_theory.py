@@ -8,8 +8,9 @@ integral over a Gaussian distribution.
 from functools import cache
 
 import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, only when it is used
 from numpy.typing import ArrayLike, NDArray
-from scipy import signal, special
+from scipy import special
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -81,7 +82,7 @@ class _Covariances:
     def _blur(self, field: Gabor, between_eyes: bool) -> Array:
         kernel, edge = pixel_covariance(self.dots, between_eyes), self.dots.dot_size - 1
         return np.asarray(
-            signal.fftconvolve(self._weights(field), kernel)[edge:][: self.dots.height]
+            scipy.signal.fftconvolve(self._weights(field), kernel)[edge:][: self.dots.height]
         )
 
 
