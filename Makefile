@@ -33,10 +33,12 @@ data: $(READY)
 bench: $(READY)
 	@for script in benchmarks/*.py; do STEREOPSIS_PROGRESS=0 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python $$script || exit; done
 
-# Needs uv. Existing pins stay unless pyproject.toml rules them out.
+# Needs uv. Existing pins stay unless pyproject.toml rules them out. rfc3987-syntax is an optional
+# part of jsonschema that nothing here uses, and that adds two seconds to every Jupyter command.
 pins:
 	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
-		--custom-compile-command "make pins" pyproject.toml --output-file requirements.txt
+		--no-emit-package rfc3987-syntax --custom-compile-command "make pins" \
+		pyproject.toml --output-file requirements.txt
 
 clean:
 	rm -rf _build
