@@ -43,6 +43,7 @@ from stereopsis.analysis.shifts import ShiftFit, fit_shifts, phase_offset
 from stereopsis.analysis.similarity import signal_to_error, similarity_index
 from stereopsis.angles import wrap_phase
 from stereopsis.cells import (
+    TUNING_TYPES,
     additive_cell,
     complex_cell,
     simple_cell,
@@ -76,6 +77,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ENERGY_MODEL_DISTANCE",
+    "TUNING_TYPES",
     "BarMaps",
     "BarSequence",
     "Circuit",

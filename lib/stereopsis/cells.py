@@ -9,8 +9,9 @@ from stereopsis.fields import Gabor
 from stereopsis.neurons import Neuron, Pool, Subunit
 
 TuningType: TypeAlias = Literal[
-    "tuned excitatory", "tuned inhibitory", "near", "far", "notch", "inverted notch"
+    "tuned excitatory", "near", "notch", "tuned inhibitory", "far", "inverted notch"
 ]
+TUNING_TYPES: tuple[TuningType, ...] = get_args(TuningType)
 
 
 def simple_cell(
@@ -150,12 +151,12 @@ def threshold_cell(
     first, second
         Two fields, in either order, that differ in phase or position.
     tuning
-        The shape of the disparity tuning curve.
+        The shape of the disparity tuning curve. `TUNING_TYPES` lists the six.
     threshold
         In the unit of the fields' linear responses.
     """
-    if tuning not in get_args(TuningType):
-        raise ValueError(f"tuning is {tuning!r}; pass one of {get_args(TuningType)}.")
+    if tuning not in TUNING_TYPES:
+        raise ValueError(f"tuning is {tuning!r}; pass one of {TUNING_TYPES}.")
     add, subtract = (
         rules.on_off(rules.thresholded(threshold, kind)) for kind in ("none", "mutual")
     )
