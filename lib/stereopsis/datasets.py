@@ -7,7 +7,7 @@ Run ``stereopsis data`` once to download them (4 MB). They are kept in the folde
 from dataclasses import dataclass
 
 import h5py
-from scipy.io import loadmat
+import scipy
 
 from stereopsis._checks import Array
 from stereopsis.files.download import PAIRS, V1_TUNING, local_path
@@ -60,7 +60,7 @@ def v1_cells() -> list[V1Cell]:
     Published under the MIT licence with Manning, Alexander, Cumming, DeAngelis, Huang and Cooper
     (2024), PLOS Computational Biology.
     """
-    file = loadmat(local_path(V1_TUNING), squeeze_me=True, struct_as_record=False)
+    file = scipy.io.loadmat(local_path(V1_TUNING), squeeze_me=True, struct_as_record=False)
     cells = zip(file["experiments"], file["P"], strict=True)
     return [V1Cell(cell.dat[:, 0], cell.dat[:, 1], fit) for cell, fit in cells]
 

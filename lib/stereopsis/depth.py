@@ -6,8 +6,8 @@ from itertools import pairwise, product
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft, ndimage
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -109,7 +109,7 @@ def _estimate(
         _spread_within_edges(activity, own)
         return np.asarray(shifts[activity.argmax(axis=-1)])
     if stage != "single":
-        ndimage.gaussian_filter(activity, (0, _WINDOW, _WINDOW), truncate=3, output=activity)
+        scipy.ndimage.gaussian_filter(activity, (0, _WINDOW, _WINDOW), truncate=3, output=activity)
     return np.asarray(shifts[activity.argmax(axis=0)])
 
 
@@ -119,8 +119,8 @@ def _linear_responses(image: Array, wavelength: float, orientations: tuple[float
     radius = math.ceil(2.5 * envelope.sigma)
     size = 2 * radius + 1
     padded = np.pad(image.mean(axis=-1), radius, mode="edge")
-    shape = [fft.next_fast_len(length, real=True) for length in padded.shape]
-    spectrum, blob = fft.rfft2(padded, shape), sample_field(envelope, size, size)
+    shape = [scipy.fft.next_fast_len(length, real=True) for length in padded.shape]
+    spectrum, blob = scipy.fft.rfft2(padded, shape), sample_field(envelope, size, size)
 
     responses = []
     for orientation, phase in product(orientations, (0, np.pi / 2)):
@@ -128,9 +128,9 @@ def _linear_responses(image: Array, wavelength: float, orientations: tuple[float
         weights = sample_field(field, size, size)
         # So small a field would otherwise respond to uniform light.
         weights = weights - blob * weights.sum() / blob.sum()
-        kernel = fft.rfft2((weights / np.linalg.norm(weights)).astype(np.float32), shape)
+        kernel = scipy.fft.rfft2((weights / np.linalg.norm(weights)).astype(np.float32), shape)
         responses.append(
-            fft.irfft2(spectrum * kernel.conj(), shape)[: image.shape[0], : image.shape[1]]
+            scipy.fft.irfft2(spectrum * kernel.conj(), shape)[: image.shape[0], : image.shape[1]]
         )
     return np.array(responses)
 
@@ -151,7 +151,7 @@ def _add_energies(
 
 def _spread_within_edges(activity: Array, image: Array) -> None:
     """Let activity, with axes (y, x, disparity), leak to each neighbour of similar colour."""
-    smooth = ndimage.gaussian_filter(image, (0.8, 0.8, 0))
+    smooth = scipy.ndimage.gaussian_filter(image, (0.8, 0.8, 0))
     for reach, axis in product(_SPREADS, (1, 0)):
         steps = np.abs(np.diff(smooth, axis=axis)).max(axis=-1, keepdims=True)
         leaks = np.moveaxis(np.exp(-1 / reach - steps / _EDGE), axis, 0)

@@ -8,8 +8,8 @@ import pytest
 
 from sandbox import Sandbox
 from stereopsis.book.baselines import accept, verdict_changes
-from stereopsis.book.execution import BookError
 from stereopsis.book.records import outputs_of
+from stereopsis.book.sources import BookError
 
 
 def figure(name, curve="np.sin(6 * x)"):

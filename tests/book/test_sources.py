@@ -6,7 +6,8 @@ from sandbox import ROOT
 from stereopsis.book import records
 from stereopsis.book.baselines import book_faults, orphans
 from stereopsis.book.claims import read_claims
-from stereopsis.book.execution import notebook_paths, read_notebook
+from stereopsis.book.execution import read_notebook
+from stereopsis.book.sources import notebook_paths
 
 BOOK = {path: read_notebook(path) for path in notebook_paths(ROOT)}
 # Diagrams make no claims; every other figure of a paper must.

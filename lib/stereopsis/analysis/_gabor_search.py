@@ -1,8 +1,8 @@
 """The least-squares search behind the Gabor fits."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage, optimize
 
 from stereopsis._checks import Array
 
@@ -53,7 +53,7 @@ class GaborProblem:
         start = np.concatenate([angles, np.zeros(1 + 2 * len(self.y))])
         blank = parameters(start)
         start[3:] = np.linalg.lstsq(self._jacobian(blank)[3:].T, -self._residuals(blank))[0]
-        found, *_ = optimize.leastsq(
+        found, *_ = scipy.optimize.leastsq(
             lambda free: self._residuals(parameters(free)),
             start,
             Dfun=jacobian,
@@ -133,6 +133,6 @@ class GaborProblem:
         explained = sum(inner(curve, curve) for curve in data)
         explained += self.has_baseline * pull**2 / (room + 1e-6)
 
-        peaks = np.argwhere(explained == ndimage.maximum_filter(explained, size=3))
+        peaks = np.argwhere(explained == scipy.ndimage.maximum_filter(explained, size=3))
         best = peaks[np.argsort(-explained[tuple(peaks.T)], kind="stable")[:_STARTS]]
         return [np.array([centers[i], sigmas[j], frequencies[k]]) for i, j, k in best]

@@ -1,8 +1,8 @@
 """Statistics of adaptation to physical disparities (Haefner and Cumming 2008)."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
@@ -30,7 +30,7 @@ def tuning_p_value(trials: ArrayLike) -> Array:
     total, within = values.var(axis=(0, -1)), values.var(axis=0).mean(axis=-1)
     unexplained = np.divide(within, total, out=np.ones_like(total), where=total > 0).clip(0, 1)
     return np.asarray(
-        special.betainc(conditions * (repeats - 1) / 2, (conditions - 1) / 2, unexplained)
+        scipy.special.betainc(conditions * (repeats - 1) / 2, (conditions - 1) / 2, unexplained)
     )
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -84,7 +84,7 @@ def fit_energy_map(positions: ArrayLike, responses: ArrayLike) -> EnergyFit:
         return np.ravel(np.tensordot(p[4:], _basis(x, p[:4]), 1) - y)
 
     searches = [
-        optimize.least_squares(
+        scipy.optimize.least_squares(
             residuals,
             start,
             lambda p: _jacobian(x, p),

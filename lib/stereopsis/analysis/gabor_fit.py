@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -219,4 +219,4 @@ def _no_better_than_constant(total: float, error: float, count: int) -> bool:
     if count <= 6:
         return False
     # The F test's P value for five extra parameters, as an incomplete beta function.
-    return bool(special.betainc((count - 6) / 2, 5 / 2, min(error / total, 1)) > 0.01)
+    return bool(scipy.special.betainc((count - 6) / 2, 5 / 2, min(error / total, 1)) > 0.01)

@@ -1,8 +1,8 @@
 """Binocular interaction maps from dense noise, by the fast m-transform."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import hadamard
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -52,7 +52,7 @@ def _hadamard_transform(values: Array, order: int) -> Array:
     """Transform the last axis, five of its index's bits at a time."""
     for done in range(0, order, 5):
         size = 2 ** min(5, order - done)
-        blocks = values.reshape(len(values), -1, size) @ hadamard(size, float)
+        blocks = values.reshape(len(values), -1, size) @ scipy.linalg.hadamard(size, float)
         # The transformed bits move to the front, so all are back in place at the end.
         values = blocks.swapaxes(1, 2).reshape(values.shape)
     return values

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import interpolate, ndimage
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -103,9 +103,9 @@ def width_ratio(
     x, values = checked_map(positions, _checks.array("composite", composite, ndim=2))
     _checks.whole("the number of positions", x.size, low=4, high=200)
     fine = np.linspace(x[0], x[-1], 10 * x.size)
-    smooth = interpolate.RectBivariateSpline(x, x, values)(fine, fine)
+    smooth = scipy.interpolate.RectBivariateSpline(x, x, values)(fine, fine)
     for level in (0.05, 0.15, 0.25, 0.35, 0.45, 0.55):
-        regions, _ = ndimage.label(smooth > level * abs(smooth.max()))
+        regions, _ = scipy.ndimage.label(smooth > level * abs(smooth.max()))
         rows, columns = np.nonzero(regions == regions.flat[smooth.argmax()])
         if min(rows.min(), columns.min()) > 0 and max(rows.max(), columns.max()) < fine.size - 1:
             left, right = ((float(fine[i.min()]), float(fine[i.max()])) for i in (rows, columns))

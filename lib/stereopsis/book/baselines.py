@@ -8,9 +8,10 @@ import nbformat
 
 from stereopsis.book import records
 from stereopsis.book.claims import Claim, as_entry, claim_changes, read_claims, write_claims
-from stereopsis.book.execution import BookError, execute, notebook_paths, read_notebook
+from stereopsis.book.execution import execute, read_notebook
 from stereopsis.book.pictures import picture_changes
 from stereopsis.book.seeds import MASTER_SEED, OTHER_SEEDS, SEED_VARIABLE, master_seed
+from stereopsis.book.sources import BookError, notebook_paths
 from stereopsis.book.stand_ins import lacks_data
 
 

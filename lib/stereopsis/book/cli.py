@@ -8,7 +8,7 @@ from pathlib import Path
 
 from stereopsis import __version__
 from stereopsis.book.seeds import master_seed
-from stereopsis.book.sources import copy_sources, packaged_sources
+from stereopsis.book.sources import BookError, copy_sources, notebook_paths, packaged_sources
 from stereopsis.files.download import data_folder, download
 
 
@@ -21,8 +21,6 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(str(error))
     if not all(map(find_spec, ("jupyter_book", "ipywidgets", "matplotlib", "pooch"))):
         return _fail('this needs the "book" extra; in a clone, run: pip install ".[book]"')
-
-    from stereopsis.book.execution import BookError
 
     try:
         return int(options.run(options))
@@ -62,8 +60,6 @@ def _book(options: argparse.Namespace) -> int:
 
 
 def _build(root: Path) -> int:
-    from stereopsis.book.execution import notebook_paths
-
     notebook_paths(root)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     if subprocess.run([*jupyter_book, "build", str(root)], check=False).returncode:
@@ -94,8 +90,6 @@ def _seeds(options: argparse.Namespace) -> int:
 
 
 def _chosen(pages: list[Path]) -> list[Path]:
-    from stereopsis.book.execution import BookError, notebook_paths
-
     everything = notebook_paths(Path.cwd())
     chosen = set()
     for page in pages or [Path()]:

@@ -4,7 +4,6 @@ import ast
 import hashlib
 import json
 import sys
-from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -52,8 +51,10 @@ def library_files(sources: list[str], library: Path = LIBRARY) -> set[Path]:
     return found
 
 
-def _imports(source: str) -> Iterator[tuple[str, str, str]]:
-    """Yield the module, name and local name of each import from the library."""
+@cache
+def _imports(source: str) -> tuple[tuple[str, str, str], ...]:
+    """Return the module, name and local name of each import from the library."""
+    found = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             if any(alias.name.split(".")[0] == "stereopsis" for alias in node.names):
@@ -62,7 +63,8 @@ def _imports(source: str) -> Iterator[tuple[str, str, str]]:
             if node.level:
                 raise LookupError("a relative import")
             if node.module and node.module.split(".")[0] == "stereopsis":
-                yield from ((node.module, a.name, a.asname or a.name) for a in node.names)
+                found += [(node.module, a.name, a.asname or a.name) for a in node.names]
+    return tuple(found)
 
 
 def _defining_file(module: str, name: str, library: Path) -> Path:

@@ -20,6 +20,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from stereopsis.book import records
 from stereopsis.book.dependencies import cache_key
 from stereopsis.book.seeds import SEED_VARIABLE, master_seed
+from stereopsis.book.sources import BookError
 from stereopsis.book.stand_ins import REASON, lacks_data, with_accepted_outputs
 from stereopsis.files.download import DATA_VARIABLE, data_folder
 
@@ -37,19 +38,6 @@ KERNEL_ENVIRONMENT = {
 }
 _MAX_WORKERS = 8
 _CELL_SECONDS = 1800
-
-
-class BookError(Exception):
-    """A fault in the book's sources, worded for whoever ran the command."""
-
-
-def notebook_paths(root: Path) -> list[Path]:
-    """Return every notebook of the book at `root`."""
-    if not (root / "_toc.yml").is_file():
-        raise BookError(f"{root} has no _toc.yml; give the book's folder.")
-    return sorted(
-        p for p in (root / "book").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
-    )
 
 
 def read_notebook(path: Path) -> Any:

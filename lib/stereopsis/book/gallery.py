@@ -1,11 +1,13 @@
 """The gallery: a thumbnail of each of the papers' figures."""
 
 import base64
+import hashlib
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from html import escape
+from pathlib import Path
 from typing import Any
 
 from PIL import Image
@@ -17,12 +19,16 @@ _THUMBNAIL = (340, 240)
 _KINDS = {"model": "model", "diagram": "diagram", "simulated": "simulated neurons"}
 
 
-def gallery(notebooks: Mapping[str, Any]) -> str:
-    """Return MyST Markdown, with a section a paper. `notebooks` are keyed by their pages' URLs."""
+def gallery(notebooks: Mapping[str, Any], cache: Path) -> str:
+    """Return MyST Markdown, with a section a paper.
+
+    `notebooks` are keyed by their pages' URLs, and thumbnails are kept in the folder `cache`.
+    """
+    cache.mkdir(parents=True, exist_ok=True)
     chapters: dict[str, dict[int, str]] = {}
     kinds: Counter[str] = Counter()
     for url, notebook in notebooks.items():
-        for chapter, number, kind, tile in _tiles(url, notebook):
+        for chapter, number, kind, tile in _tiles(url, notebook, cache):
             chapters.setdefault(chapter, {})[number] = tile
             kinds[kind] += 1
 
@@ -34,7 +40,7 @@ def gallery(notebooks: Mapping[str, Any]) -> str:
     return "\n\n".join(lines)
 
 
-def _tiles(url: str, notebook: Any) -> Iterator[tuple[str, int, str, str]]:
+def _tiles(url: str, notebook: Any, cache: Path) -> Iterator[tuple[str, int, str, str]]:
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     titles = dict(re.findall(r"^\*\*Figure (\d+)\. (.+?)\.?\*\*", prose, re.MULTILINE))
     for output in records.outputs_of(notebook):
@@ -45,7 +51,7 @@ def _tiles(url: str, notebook: Any) -> Iterator[tuple[str, int, str, str]]:
             alt = escape(" ".join(output.metadata["image/png"]["alt"].split()))
             tile = (
                 f'<a href="{escape(url)}#{label_of(match[0])}">'
-                f'<img src="{_thumbnail(output.data["image/png"])}" alt="{alt}">'
+                f'<img src="{_thumbnail(output.data["image/png"], cache)}" alt="{alt}">'
                 f"<span><b>{number}.</b> {title}</span>{_badge(kind)}</a>"
             )
             yield match[1], number, kind, tile
@@ -55,9 +61,11 @@ def _badge(kind: str) -> str:
     return f'<b class="kind kind-{kind}">{_KINDS[kind]}</b>'
 
 
-def _thumbnail(png: str) -> str:
-    buffer = io.BytesIO()
-    with Image.open(io.BytesIO(base64.b64decode(png))) as image:
-        image.thumbnail(_THUMBNAIL)
-        image.save(buffer, "webp", quality=75, method=2)
-    return f"data:image/webp;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+def _thumbnail(png: str, cache: Path) -> str:
+    file = cache / f"{hashlib.sha256(f'{_THUMBNAIL}{png}'.encode()).hexdigest()}.webp"
+    if not file.exists():
+        with Image.open(io.BytesIO(base64.b64decode(png))) as image:
+            image.thumbnail(_THUMBNAIL)
+            image.save(partial := file.with_suffix(".partial"), "webp", quality=75, method=2)
+        partial.replace(file)
+    return f"data:image/webp;base64,{base64.b64encode(file.read_bytes()).decode()}"

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image, PngImagePlugin
-from scipy import ndimage
 
 from stereopsis.book import records
 from stereopsis.book.fingerprint import Fingerprint, fingerprint, fingerprint_changes
@@ -23,9 +24,16 @@ _LEVELS, _STRAY_PIXELS = 24, 12
 
 def rasterize(figure: Figure, dpi: int) -> Image.Image:
     """Return a figure's pixels."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
-    return Image.open(buffer).convert("RGB")
+    # savefig would go through the whole figure once more, to lay it out before drawing it.
+    own_canvas, own_dpi = figure.canvas, figure.dpi
+    canvas = FigureCanvasAgg(figure)
+    try:
+        figure.dpi = dpi
+        canvas.draw()
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    finally:
+        figure.set_canvas(own_canvas)
+        figure.dpi = own_dpi
 
 
 def render(figure: Figure, description: str) -> bytes:
@@ -89,7 +97,10 @@ def _read(png: bytes) -> tuple[NDArray[np.int16], Fingerprint]:
 
 def _unexplained(picture: NDArray[np.int16], other: NDArray[np.int16]) -> NDArray[np.bool_]:
     """Mark pixels outside the range of colours within one pixel of them in `other`."""
-    low, high = ndimage.minimum_filter(other, (3, 3, 1)), ndimage.maximum_filter(other, (3, 3, 1))
+    low, high = (
+        scipy.ndimage.minimum_filter(other, (3, 3, 1)),
+        scipy.ndimage.maximum_filter(other, (3, 3, 1)),
+    )
     return np.asarray(((picture < low - _LEVELS) | (picture > high + _LEVELS)).any(axis=-1))
 
 

@@ -1,4 +1,4 @@
-"""Giving a reader a copy of the book's sources, without touching their edits."""
+"""Finding the book's sources, and giving a reader a copy without touching their edits."""
 
 import hashlib
 import json
@@ -6,6 +6,19 @@ from pathlib import Path
 
 MANIFEST = ".stereopsis-copy.json"
 _PARTS = ("_config.yml", "_toc.yml", "book", "figures")
+
+
+class BookError(Exception):
+    """A fault in the book's sources, worded for whoever ran the command."""
+
+
+def notebook_paths(root: Path) -> list[Path]:
+    """Return every notebook of the book at `root`."""
+    if not (root / "_toc.yml").is_file():
+        raise BookError(f"{root} has no _toc.yml; give the book's folder.")
+    return sorted(
+        p for p in (root / "book").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
+    )
 
 
 def packaged_sources() -> Path:

@@ -16,9 +16,10 @@ from sphinx.errors import ConfigError, SphinxError
 from sphinx.util import logging
 
 from stereopsis.book import editions, records
-from stereopsis.book.execution import BookError, execute, notebook_paths
+from stereopsis.book.execution import execute
 from stereopsis.book.gallery import gallery
 from stereopsis.book.scoreboard import scoreboard
+from stereopsis.book.sources import BookError, notebook_paths
 
 SCOREBOARD_MARK, GALLERY_MARK = "<!-- scoreboard -->", "<!-- gallery -->"
 REPOSITORY_VARIABLE = "STEREOPSIS_REPOSITORY"
@@ -99,5 +100,6 @@ def _generated_pages(app: Sphinx, notebooks: dict[str, Any]) -> dict[str, str]:
             claims = {url: records.claims_in(records.outputs_of(nb)) for url, nb in by_url.items()}
             pages[name] = text = text.replace(SCOREBOARD_MARK, scoreboard(claims))
         if GALLERY_MARK in text:
-            pages[name] = text.replace(GALLERY_MARK, gallery(by_url))
+            thumbnails = Path(app.doctreedir, "thumbnails")
+            pages[name] = text.replace(GALLERY_MARK, gallery(by_url, thumbnails))
     return pages

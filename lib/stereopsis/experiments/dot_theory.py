@@ -8,9 +8,8 @@ integral over a Gaussian distribution.
 from functools import cache
 
 import numpy as np
-import scipy  # loads scipy.signal, which is slow to import, only when it is used
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -147,10 +146,8 @@ def _joint_rates(neuron: Neuron, covariances: _Covariances) -> Array:
 def _gaussian_nodes(dimensions: int) -> tuple[Array, Array]:
     """Return nodes, with axes (dimension, node), and weights for a standard normal integral."""
     if dimensions <= 4:
-        z, w = special.roots_hermitenorm(round(30_000 ** (1 / max(dimensions, 2))))
+        z, w = scipy.special.roots_hermitenorm(round(30_000 ** (1 / max(dimensions, 2))))
         index = np.indices([z.size] * dimensions).reshape(dimensions, -1)
         return z[index], np.prod(w[index] / w.sum(), axis=0)
-    from scipy.stats import qmc  # slow to import, and seldom needed
-
-    points = qmc.Sobol(dimensions, seed=0).random_base2(16).T
-    return special.ndtri(points.clip(1e-12, 1 - 1e-12)), np.full(2**16, 2.0**-16)
+    points = scipy.stats.qmc.Sobol(dimensions, seed=0).random_base2(16).T
+    return scipy.special.ndtri(points.clip(1e-12, 1 - 1e-12)), np.full(2**16, 2.0**-16)

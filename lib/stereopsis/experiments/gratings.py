@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
@@ -55,13 +55,24 @@ def grating_response(
     size = np.prod(np.broadcast_shapes(phase.shape, difference.shape), dtype=float)
     _checks.fits_in_memory("The gratings", size * len(neuron.right_fields), "pass fewer phases")
 
-    def drive(fields: tuple[Gabor, ...], angle: Array, gain: float) -> dict[Gabor, Array]:
-        phasor = gain * np.exp(1j * angle)
-        return {field: (phasor @ field.spectrum(f)).real for field in fields}
+    phasors = np.exp(1j * phase)
+    left, right = contrasts[0] * phasors, contrasts[1] * np.exp(1j * difference) * phasors
+    return _respond(neuron, f, left, right).copy()
 
-    left = drive(neuron.left_fields, phase, contrasts[0])
-    right = drive(neuron.right_fields, phase + difference, contrasts[1])
-    return neuron.rate(left, right).copy()
+
+def _respond(
+    neuron: Neuron, frequencies: Array, left: NDArray[np.complex128], right: NDArray[np.complex128]
+) -> Array:
+    """Return the rate for each eye's complex amplitudes, with axes (..., component)."""
+
+    def drive(fields: tuple[Gabor, ...], phasors: NDArray[np.complex128]) -> dict[Gabor, Array]:
+        spectra = np.array([field.spectrum(frequencies) for field in fields])
+        # Seen as pairs of real numbers, one real product gives the real parts alone.
+        rows = np.ascontiguousarray(phasors).reshape(-1, frequencies.size).view(float)
+        outputs = spectra.conj().view(float) @ rows.T
+        return {f: v.reshape(phasors.shape[:-1]) for f, v in zip(fields, outputs, strict=True)}
+
+    return neuron.rate(drive(neuron.left_fields, left), drive(neuron.right_fields, right))
 
 
 def grating_tuning(
@@ -164,19 +175,16 @@ def grating_trials(
     _checks.whole("repeats", repeats, high=1000)
     random, f = _checks.generator(rng), _checks.positive("frequency", frequency) * np.array([1, 2])
     differences = np.pi * np.arange(-4, 4) / 4
-    drift = 2 * np.pi * np.arange(24)[:, None] / 24 * [1, 2]
-
-    def run(components: list[int], conditions: Array) -> Array:
-        starts = random.uniform(0, 2 * np.pi, (repeats, len(conditions), 1, len(components)))
-        phases = starts + drift[:, components]
-        return np.asarray(
-            grating_response(neuron, f[components], phases, conditions[:, None]).mean(axis=-1)
-        )
-
     pairs = np.stack(np.meshgrid(differences, differences, indexing="ij"), axis=-1).reshape(64, 2)
-    responses = np.hstack(
-        [run([0, 1], pairs), run([0], differences[:, None]), run([1], differences[:, None])]
-    )
+    conditions = np.vstack([pairs, *[np.column_stack([differences, differences])] * 2])
+
+    # The 64 compound conditions, then each grating alone: the other keeps an amplitude of zero.
+    starts = np.zeros((repeats, 80, 2), complex)
+    for shown in (starts[:, :64], starts[:, 64:72, 0], starts[:, 72:, 1]):
+        shown[:] = np.exp(1j * random.uniform(0, 2 * np.pi, shown.shape))
+    drift = np.exp(2j * np.pi * np.arange(24)[:, None] / 24 * [1, 2])
+    left, right = (eye[:, :, None] * drift for eye in (starts, starts * np.exp(1j * conditions)))
+    responses = _respond(neuron, f, left, right).mean(axis=-1)
     means = responses.mean(axis=0)
     scaled = low + (high - low) * (responses - means.min()) / (np.ptp(means) or 1)
     measured = poisson_counts(scaled * _checks.positive("duration", duration), random) / duration

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import ndimage
 
 from stereopsis import _checks
 from stereopsis._checks import Array
@@ -76,7 +76,7 @@ def quadrature_response(field: Gabor, signal: ArrayLike) -> NDArray[np.complex12
     values = np.atleast_1d(_checks.array("signal", signal))
     width = 2 * min(math.ceil(abs(field.center) + 6 * field.sigma), values.shape[-1]) + 1
     real, imaginary = (
-        ndimage.correlate1d(values, sample_field(member, 1, width)[0], mode="constant")
+        scipy.ndimage.correlate1d(values, sample_field(member, 1, width)[0], mode="constant")
         for member in (field, field.shifted(phase=-np.pi / 2))
     )
     return np.asarray(real + 1j * imaginary)

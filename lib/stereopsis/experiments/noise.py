@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft
 
 from stereopsis import _checks
 from stereopsis._checks import Array, Seed
@@ -87,7 +87,7 @@ class NoiseFilters:
         rows = sum((stop - start) * len(band) for (start, stop), band in bands.items())
         _checks.fits_in_memory("The filters", width * rows, "use smaller fields or disparities")
 
-        self.width: int = 2 * fft.next_fast_len(width // 2, real=True)
+        self.width: int = 2 * scipy.fft.next_fast_len(width // 2, real=True)
         self._spectra = {
             span: np.stack([self._spectrum(shape, *span) for shape in band], axis=-1)
             for span, band in bands.items()
@@ -101,13 +101,13 @@ class NoiseFilters:
         centred = field.shifted(y=(self.height - start - stop) / 2)
         # An odd number of columns puts a pixel on the origin; the last is then dropped.
         weights = sample_field(centred, stop - start, self.width + 1)[:, :-1]
-        return np.asarray(fft.rfft(weights).conj().T)
+        return np.asarray(scipy.fft.rfft(weights).conj().T)
 
     def respond(self, noise: Array) -> Array:
         """Return rates, with axes (trial, disparity), for noise with axes (trial, y, x)."""
-        rows = np.ascontiguousarray(fft.rfft(noise).transpose(2, 0, 1))
+        rows = np.ascontiguousarray(scipy.fft.rfft(noise).transpose(2, 0, 1))
         products = [rows[..., slice(*span)] @ spectra for span, spectra in self._spectra.items()]
-        filtered = fft.irfft(np.concatenate(products, axis=-1).transpose(2, 1, 0), self.width)
+        filtered = scipy.fft.irfft(np.concatenate(products, axis=-1).transpose(2, 1, 0), self.width)
 
         def read(field: Gabor, shifts: NDArray[np.int64]) -> Array:
             shape, column = self._places[field]

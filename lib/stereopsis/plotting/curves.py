@@ -1,8 +1,8 @@
 """Disparity tuning curves."""
 
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
-from scipy.interpolate import CubicSpline
 
 from stereopsis.experiments.dots import DotTuning
 from stereopsis.plotting.style import BLUE, GREY, ORANGE
@@ -31,7 +31,9 @@ def plot_dot_tuning(
         ("correlated", BLUE, BLUE, "-"),
         ("anticorrelated", ORANGE, "white", ":"),
     ):
-        spline = CubicSpline(curves.disparity[order], getattr(curves, name)[order])
+        spline = scipy.interpolate.CubicSpline(
+            curves.disparity[order], getattr(curves, name)[order]
+        )
         label = None if points else name
         ax.plot(fine, spline(fine) / curves.uncorrelated, color=colour, ls=dashes, label=label)
         if points:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from stereopsis import _checks
@@ -74,9 +75,7 @@ def m_sequence_tables(order: int) -> tuple[NDArray[np.int64], ...]:
     ``bits[k + j]`` is the parity of ``states[k] & masks[j]``. That makes correlation with the
     sequence a Hadamard transform, and the product of two shifts the exclusive or of their masks.
     """
-    from scipy.signal import max_len_seq  # slow to import, and seldom needed
-
-    bits = max_len_seq(order)[0].astype(np.int64)
+    bits = scipy.signal.max_len_seq(order)[0].astype(np.int64)
     states = np.sum([np.roll(bits, -i) << i for i in range(order)], axis=0)
     unit_steps = np.argsort(states)[2 ** np.arange(order) - 1]
     masks = np.sum([np.roll(bits, -step) << i for i, step in enumerate(unit_steps)], axis=0)
