@@ -67,7 +67,7 @@ def anchors(file):
 
 
 @cache
-def size(file):
+def compressed_size(file):
     """Return the bytes that a web server sends."""
     return len(gzip.compress(file.read_bytes(), 6))
 
@@ -88,7 +88,9 @@ def load(page, url):
 def test_a_page_is_whole_and_needs_no_other_host(page, site, name):
     requests = load(page, f"{site}/{name}.html")
     assert [url for url in requests if not url.startswith(site)] == []
-    assert sum(size(file_of(url)) for url in requests) < 3e6
+    files = {file_of(url) for url in requests}
+    assert sum(file.stat().st_size for file in files if "_static" not in file.parts) < 3e6
+    assert sum(map(compressed_size, files)) < 3e6
 
     images = "images => images.every(image => image.naturalWidth > 0 && image.alt)"
     assert page.locator("article img").evaluate_all(images)
