@@ -29,6 +29,11 @@ def make(copy, target):
     return time.perf_counter() - start, run.stdout
 
 
+def notebook_times(log):
+    """Return the seconds of each notebook that a build ran."""
+    return {name: int(text) for name, text in re.findall(r"(book/\S+\.ipynb): (\d+) s", log)}
+
+
 def report(task, measured, budget, unit="s"):
     """Print one row of the benchmarks page."""
     print(f"{task}: {measured:.0f} {unit}, {measured / budget:.0%} of its budget", flush=True)
@@ -38,22 +43,20 @@ def main(copy):
     """Build, edit each of the three slowest notebooks in turn, and then test."""
     seconds, log = make(copy, "book")
     report("clean build", seconds, 240)
-    times = {name: int(text) for name, text in re.findall(r"(book/\S+\.ipynb): (\d+) s", log)}
-    slowest = sorted(times, key=times.get, reverse=True)[:3]
-    report(f"slowest notebook, {slowest[0]}", times[slowest[0]], 45)
+    times = notebook_times(log)
     # Linux counts in kilobytes, and macOS in bytes.
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     report("largest process", peak / (1e6 if sys.platform == "darwin" else 1e3), 2000, "MB")
 
-    for name in slowest:
+    for name in sorted(times, key=times.get, reverse=True)[:3]:
         notebook = nbformat.read(copy / name, 4)
         cell = code_cells(notebook)[-1]
         cell.source = f"# Edited.\n{cell.source}"
         nbformat.write(notebook, copy / name)
         seconds, log = make(copy, "book")
-        if "1 to run" not in log:
-            sys.exit(f"Editing {name} did not rerun it alone:\n{log}")
-        report(f"rebuild after editing {name}", seconds, 30)
+        (alone,) = notebook_times(log).values()
+        report(f"{name}, which took {times[name]} s beside others, alone", alone, 45)
+        report("  rebuild after editing it", seconds, 30)
 
     seconds, log = make(copy, "test")
     report(f"make test ({log.splitlines()[-1].strip('= ').split(' in ')[0]})", seconds, 360)

@@ -30,6 +30,7 @@ class GaborProblem:
         slack = _OVERSHOOT * np.ptp(y)
         self._limits = y.min() - slack, y.max() + slack
         self._root_weights = np.sqrt(self.weights)
+        self._latest: dict[bytes, tuple[Array, Array, Array]] = {}
 
     def solve(self) -> Array:
         """Return the parameters with the least weighted squared error."""
@@ -74,27 +75,30 @@ class GaborProblem:
         """Say whether a limit, and not the data, set the centre, width, frequency or height."""
         at_lower = np.isclose(parameters[:2], self.lower[:2], rtol=1e-3).any()
         at_upper = np.isclose(parameters[:3], self.upper, rtol=1e-3).any()
-        curves = self._curves(parameters)[0]
-        return bool(at_lower or at_upper or (curves != curves.clip(*self._limits)).any())
+        return bool(at_lower or at_upper or self._curves(parameters)[1].any())
 
-    def _curves(self, parameters: Array) -> tuple[Array, Array]:
-        """Return the curves at the data's points and between them, and the even and odd parts."""
-        center, sigma, frequency, baseline = parameters[:4].tolist()
-        d = self._points - center
-        angle = 2 * np.pi * frequency * d
-        basis = np.exp(d * d * (-0.5 / sigma**2)) * np.array([np.cos(angle), np.sin(angle)])
-        return self.has_baseline * baseline + parameters[4:].reshape(-1, 2) @ basis, basis
+    def _curves(self, parameters: Array) -> tuple[Array, Array, Array]:
+        """Return the curves at and between the points, their overshoot, and even and odd parts."""
+        # The solver asks for the Jacobian where it has just asked for the residuals.
+        if (key := parameters.tobytes()) not in self._latest:
+            center, sigma, frequency, baseline = parameters[:4].tolist()
+            d = self._points - center
+            angle = 2 * np.pi * frequency * d
+            basis = np.exp(d * d * (-0.5 / sigma**2)) * np.array([np.cos(angle), np.sin(angle)])
+            curves = self.has_baseline * baseline + parameters[4:].reshape(-1, 2) @ basis
+            self._latest = {key: (curves, curves - curves.clip(*self._limits), basis)}
+        return self._latest[key]
 
     def _residuals(self, parameters: Array) -> Array:
-        curves, count = self._curves(parameters)[0], self.x.size
-        residuals = _STIFFNESS * (curves - curves.clip(*self._limits))
+        (curves, overshoot, _), count = self._curves(parameters), self.x.size
+        residuals = _STIFFNESS * overshoot
         residuals[:, :count] = (curves[:, :count] - self.y) * self._root_weights
-        return np.ravel(residuals)
+        return residuals.ravel()
 
     def _jacobian(self, parameters: Array) -> Array:
         """Return the residuals' derivatives, with axes (parameter, residual)."""
         center, sigma, frequency = parameters[:3].tolist()
-        (curves, basis), pairs = self._curves(parameters), parameters[4:].reshape(-1, 2)
+        (curves, overshoot, basis), pairs = self._curves(parameters), parameters[4:].reshape(-1, 2)
         d, wave, slope = self._points - center, pairs @ basis, (pairs[:, ::-1] * [1, -1]) @ basis
         rows = np.zeros((parameters.size, *curves.shape))
         rows[0] = wave * d / sigma**2 - 2 * np.pi * frequency * slope
@@ -103,7 +107,7 @@ class GaborProblem:
         rows[3] = self.has_baseline
         for curve in range(len(self.y)):
             rows[4 + 2 * curve : 6 + 2 * curve, curve] = basis
-        gain = _STIFFNESS * (curves != curves.clip(*self._limits))
+        gain = _STIFFNESS * (overshoot != 0)
         gain[:, : self.x.size] = self._root_weights
         return np.asarray((rows * gain).reshape(parameters.size, -1))
 

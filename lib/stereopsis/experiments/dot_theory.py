@@ -80,9 +80,11 @@ class _Covariances:
 
     def _blur(self, field: Gabor, between_eyes: bool) -> Array:
         kernel, edge = pixel_covariance(self.dots, between_eyes), self.dots.dot_size - 1
-        return np.asarray(
-            scipy.signal.fftconvolve(self._weights(field), kernel)[edge:][: self.dots.height]
-        )
+        height, width = self.dots.height, self.dots.width
+        # scipy.signal.fftconvolve does this, but takes over a second to import.
+        shape = [scipy.fft.next_fast_len(n + 2 * edge, real=True) for n in (height, width)]
+        spectrum = scipy.fft.rfft2(self._weights(field), shape) * scipy.fft.rfft2(kernel, shape)
+        return np.asarray(scipy.fft.irfft2(spectrum, shape)[edge:][:height, : width + 2 * edge])
 
 
 def _expected_rates(neuron: Neuron, covariances: _Covariances) -> Array:

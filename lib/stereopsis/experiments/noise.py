@@ -89,7 +89,7 @@ class NoiseFilters:
 
         self.width: int = 2 * scipy.fft.next_fast_len(width // 2, real=True)
         self._spectra = {
-            span: np.stack([self._spectrum(shape, *span) for shape in band], axis=-1)
+            span: np.stack([self._spectrum(shape, *span) for shape in band], axis=1)
             for span, band in bands.items()
         }
 
@@ -105,14 +105,19 @@ class NoiseFilters:
 
     def respond(self, noise: Array) -> Array:
         """Return rates, with axes (trial, disparity), for noise with axes (trial, y, x)."""
-        rows = np.ascontiguousarray(scipy.fft.rfft(noise).transpose(2, 0, 1))
-        products = [rows[..., slice(*span)] @ spectra for span, spectra in self._spectra.items()]
-        filtered = scipy.fft.irfft(np.concatenate(products, axis=-1).transpose(2, 1, 0), self.width)
+        # With trials on the last axis, reading a place copies whole rows of memory.
+        rows = scipy.fft.rfft(noise.T, axis=0)
+        products = np.empty((len(rows), len(self.shapes), len(noise)), complex)
+        done = 0
+        for span, spectra in self._spectra.items():
+            band = slice(done, done := done + spectra.shape[1])
+            np.matmul(spectra, rows[:, slice(*span)], out=products[:, band])
+        filtered = scipy.fft.irfft(products, self.width, axis=0)
 
         def read(field: Gabor, shifts: NDArray[np.int64]) -> Array:
             shape, column = self._places[field]
-            return np.asarray(filtered[shape][:, (column - shifts) % self.width])
+            return np.asarray(filtered[column - shifts, shape])
 
         left = {field: read(field, np.zeros(1, np.int64)) for field in self.neuron.left_fields}
         right = {field: read(field, self.disparities) for field in self.neuron.right_fields}
-        return self.neuron.rate(left, right)
+        return self.neuron.rate(left, right).swapaxes(-1, -2)
