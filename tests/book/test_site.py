@@ -4,6 +4,7 @@ import gzip
 import io
 import re
 import threading
+from contextlib import ExitStack
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
@@ -22,7 +23,7 @@ from stereopsis.book.claims import read_claims
 SITE = ROOT / "_build" / "html"
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
-PHONE = {"width": 360, "height": 740}
+DESKTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 740}
 PROSE = """article => {
     const copy = article.cloneNode(true);
     copy.querySelectorAll('pre, code, mjx-container, script, .sig').forEach(part => part.remove());
@@ -45,16 +46,17 @@ def site(require):
 
 
 @pytest.fixture(scope="module")
-def context(browser):
+def tab(browser):
     """Shared, so that the theme's scripts are compiled once."""
     with browser.new_context() as context:
-        yield context
+        yield context.new_page()
 
 
 @pytest.fixture
-def page(context):
-    with context.new_page() as page:
-        yield page
+def page(tab):
+    tab.set_viewport_size(DESKTOP)
+    tab.emulate_media(color_scheme="light")
+    return tab
 
 
 def file_of(url):
@@ -75,11 +77,17 @@ def compressed_size(file):
 def load(page, url):
     """Open a page, wait for its equations, and return every address that it asked for."""
     requests, broken = [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("requestfailed", lambda request: broken.append(request.url))
-    page.on("response", lambda reply: reply.status >= 400 and broken.append(reply.url))
-    page.goto(url)
-    page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
+    listeners = {
+        "request": lambda request: requests.append(request.url),
+        "requestfailed": lambda request: broken.append(request.url),
+        "response": lambda reply: reply.status >= 400 and broken.append(reply.url),
+    }
+    with ExitStack() as stack:
+        for event, listener in listeners.items():
+            page.on(event, listener)
+            stack.callback(page.remove_listener, event, listener)
+        page.goto(url)
+        page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
     assert broken == []
     return {request for request in requests if not request.startswith("data:")}
 
