@@ -21,7 +21,8 @@ ROOT = Path(__file__).resolve().parents[1]
 def make(copy, target):
     """Return the seconds that a target takes with the packages installed, and what it printed."""
     environment = os.environ | {"PYTHONPATH": str(copy / "lib"), DATA_VARIABLE: str(data_folder())}
-    command = ["make", target, f"BIN={Path(sys.executable).parent}", "--old-file=.venv/.ready"]
+    command = ["make", "--no-print-directory", "--old-file=.venv/.ready", target]
+    command.append(f"BIN={Path(sys.executable).parent}")
     start = time.perf_counter()
     run = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
     if run.returncode:
