@@ -98,7 +98,8 @@ def dot_tuning(
         A seed or a generator.
     executor
         Runs the blocks of trials, of which there are up to 50: a process pool, say, or a Dask
-        client's ``get_executor()``. The result is the same with any executor, or none.
+        client's ``get_executor()``. The result is the same with any executor, or none. Start its
+        processes with ``OMP_NUM_THREADS=1``, or their threads will compete for the cores.
     """
     shifts = _checks.pixels("disparities", disparities)
     sizes = _even_split(_checks.whole("trials", trials, low=4), min(_BLOCKS, trials // 2))
