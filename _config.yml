@@ -30,6 +30,8 @@ sphinx:
       use_download_button: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    # Figures keep their papers' numbers, and numbering would reload every page in a rebuild.
+    numfig: false
     myst_heading_anchors: 3
     autodoc_typehints: none
     autodoc_member_order: bysource

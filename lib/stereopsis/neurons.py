@@ -134,7 +134,7 @@ class Subunit(Neuron):
                 f"rule returned shape {rate.shape} for inputs of shape {shape}; "
                 "it must work element by element."
             )
-        return np.broadcast_to(rate, shape)
+        return rate if rate.shape == shape else np.broadcast_to(rate, shape)
 
 
 class _Composite(Neuron):

@@ -82,4 +82,5 @@ def _defining_file(module: str, name: str, library: Path) -> Path:
 
 @cache
 def _environment() -> list[str]:
-    return [sys.version, *sorted({f"{d.name} {d.version}" for d in metadata.distributions()})]
+    packages = (package.metadata for package in metadata.distributions())
+    return [sys.version, *sorted({f"{about['Name']} {about['Version']}" for about in packages})]

@@ -9,7 +9,6 @@ import nbformat
 
 from stereopsis.book import records
 from stereopsis.book.claims import Claim, read_claims
-from stereopsis.book.pictures import figure_output
 from stereopsis.files.download import has_data
 
 REASON = "it needs the public recordings; run `stereopsis data`"
@@ -27,6 +26,8 @@ def lacks_data(notebook: Any) -> bool:
 
 def with_accepted_outputs(notebook: Any, root: Path) -> Any:
     """Return a stored notebook with a notice, and its pictures and claims from ``figures/``."""
+    from stereopsis.book.pictures import figure_output  # loads Matplotlib, which is slow
+
     result, claims = copy.deepcopy(notebook), read_claims(root / "figures" / "claims.json")
     for output in records.outputs_of(result):
         for name in records.ids_in([output], records.FIGURE_ID):

@@ -11,7 +11,7 @@ from stereopsis import _checks
 from stereopsis._checks import Array, Seed
 
 # Painting is bound by memory traffic, so it works on what fits in a processor's cache.
-_PIXELS_PER_BATCH = 110_000
+_PIXELS_PER_BATCH = 170_000
 
 
 class Scatter(NamedTuple):
