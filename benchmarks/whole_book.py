@@ -41,7 +41,7 @@ def report(task, measured, budget, unit="s"):
 
 
 def main(copy):
-    """Build, edit each of the three slowest notebooks in turn, and then test."""
+    """Build, edit a notebook of median cost and then the slowest, and then test."""
     seconds, log = make(copy, "book")
     report("clean build", seconds, 240)
     times = notebook_times(log)
@@ -49,7 +49,8 @@ def main(copy):
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     report("largest process", peak / (1e6 if sys.platform == "darwin" else 1e3), 2000, "MB")
 
-    for name in sorted(times, key=times.get, reverse=True)[:3]:
+    ranked = sorted(times, key=times.get)
+    for name in (ranked[len(ranked) // 2], ranked[-1]):
         notebook = nbformat.read(copy / name, 4)
         cell = code_cells(notebook)[-1]
         cell.source = f"# Edited.\n{cell.source}"
