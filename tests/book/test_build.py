@@ -33,6 +33,7 @@ def test_a_build_is_never_stale_and_never_passes_a_fault(tmp_path):
         in (site / "page.html").read_text()
     )
     assert book.sources() == before
+    assert "0 added, 0 changed" in book.stereopsis("build").stdout
 
     del book.environment["STEREOPSIS_REPOSITORY"]
     book.edit("lib/stereopsis/rules.py", "np.square(left + right)", "np.square(left - right)")

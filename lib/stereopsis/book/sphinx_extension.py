@@ -5,7 +5,6 @@ work here makes a plain ``jupyter-book build .`` the same build as ``make book``
 """
 
 import hashlib
-import json
 import os
 import re
 from pathlib import Path
@@ -93,7 +92,7 @@ def _executed(app: Sphinx) -> dict[str, Any]:
 
 def _generated_pages(app: Sphinx, notebooks: dict[str, Any]) -> dict[str, str]:
     """Return the text that Sphinx should read in place of each notebook and marked page."""
-    pages = {name: json.dumps(editions.for_sphinx(nb)) for name, nb in notebooks.items()}
+    pages = {name: nbformat.writes(editions.for_sphinx(nb)) for name, nb in notebooks.items()}
     for name in app.env.found_docs - pages.keys():
         text = Path(app.env.doc2path(name)).read_text(encoding="utf-8")
         by_url = {app.builder.get_relative_uri(name, other): nb for other, nb in notebooks.items()}
