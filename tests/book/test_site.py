@@ -69,9 +69,10 @@ def anchors(file):
 
 
 @cache
-def compressed_size(file):
-    """Return the bytes that a web server sends."""
-    return len(gzip.compress(file.read_bytes(), 6))
+def size(file):
+    """The scripts and styles that all pages share count as a web server sends them, compressed."""
+    content = file.read_bytes()
+    return len(gzip.compress(content, 1) if "_static" in file.parts else content)
 
 
 def load(page, url):
@@ -96,9 +97,7 @@ def load(page, url):
 def test_a_page_is_whole_and_needs_no_other_host(page, site, name):
     requests = load(page, f"{site}/{name}.html")
     assert [url for url in requests if not url.startswith(site)] == []
-    files = {file_of(url) for url in requests}
-    assert sum(file.stat().st_size for file in files if "_static" not in file.parts) < 3e6
-    assert sum(map(compressed_size, files)) < 3e6
+    assert sum(size(file_of(url)) for url in requests) < 3e6
 
     images = "images => images.every(image => image.naturalWidth > 0 && image.alt)"
     assert page.locator("article img").evaluate_all(images)
