@@ -4,9 +4,11 @@ from numpy.testing import assert_allclose
 
 from stereopsis import (
     Gabor,
+    Pool,
     complex_cell,
     distance_to_physical_line,
     grating_response,
+    grating_trials,
     grating_tuning,
     image_response,
     simple_cell,
@@ -45,3 +47,9 @@ def test_distance_to_the_line_matches_a_search_along_it(rng):
 def test_phases_need_an_axis_of_components():
     with pytest.raises(ValueError, match=r"phases has shape \(3,\)"):
         grating_response(complex_cell(Gabor(1, 1)), [1, 2], [0, 1, 2], [0, 0])
+
+
+def test_trials_that_would_not_fit_in_memory_are_refused():
+    many = Pool(complex_cell(Gabor(1, 1, center=x)) for x in range(50))
+    with pytest.raises(ValueError, match="pass fewer repeats"):
+        grating_trials(many, 1, repeats=1000, rng=0)

@@ -172,7 +172,8 @@ def grating_trials(
     )
     if neuron.shape:
         raise ValueError(f"neuron is {neuron!r}; run its members one at a time.")
-    _checks.whole("repeats", repeats, high=1000)
+    size = _checks.whole("repeats", repeats, high=1000) * 64 * 24 * 2  # conditions, steps, gratings
+    _checks.fits_in_memory("The gratings", size * len(neuron.right_fields), "pass fewer repeats")
     random, f = _checks.generator(rng), _checks.positive("frequency", frequency) * np.array([1, 2])
     differences = np.pi * np.arange(-4, 4) / 4
     pairs = np.stack(np.meshgrid(differences, differences, indexing="ij"), axis=-1).reshape(64, 2)
