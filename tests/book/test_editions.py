@@ -6,7 +6,7 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from stereopsis.book.notebook import pictures
-from stereopsis.book.prose import as_myst, check_markers, numbers_named, with_numbers
+from stereopsis.book.prose import as_myst, check_markers, for_elsewhere, numbers_named, with_numbers
 from stereopsis.book.site.editions import for_sphinx
 from stereopsis.book.site.gallery import figure_list
 from stereopsis.book.sources import BookError
@@ -92,6 +92,10 @@ def test_a_marker_that_cannot_be_updated_is_an_error_that_names_its_cell(prose):
         check_markers(notebook(prose), "page.ipynb")
 
 
-def test_a_link_to_a_name_leads_to_its_entry_in_any_module():
-    link = as_myst("[`label_panels`](../reference/api/plotting.md)")
-    assert link == "[`label_panels`](#stereopsis.plotting.label_panels)"
+@pytest.mark.parametrize("heading", ["", "#An-example"])
+def test_a_link_to_a_name_leads_to_its_entry_in_any_module(heading, tmp_path):
+    link = f"[`label_panels`](../reference/api/plotting.md{heading})"
+    entry = "#stereopsis.plotting.label_panels"
+    assert as_myst(link) == f"[`label_panels`]({entry})"
+    downloaded = for_elsewhere(link, "book/start/page", "file:///site", tmp_path)
+    assert downloaded == f"[`label_panels`](file:///site/book/reference/api/plotting.html{entry})"

@@ -2,14 +2,17 @@ import base64
 import json
 
 import matplotlib as mpl
+import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from stereopsis.book import Page
+from stereopsis.book.notebook import records
 from stereopsis.book.notebook.claims import Claim, as_entry, claim_changes
 from stereopsis.book.notebook.sliders import Slider
 from stereopsis.book.site.scoreboard import scoreboard
+from stereopsis.plotting import angle_label
 
 HOSTILE = '<script>"a|b" *c* $d$ [e](f)</script>'
 
@@ -121,6 +124,31 @@ def test_a_stand_in_for_a_recording_is_labelled_in_the_picture(page):
     figure = Figure()
     page.figure(3, figure, alt="Nothing.", simulated=True)
     assert [text.get_text() for text in figure.texts] == ["simulated neurons"]
+
+
+@pytest.mark.parametrize(
+    ("options", "kind"),
+    [
+        ({}, "model"),
+        ({"diagram": True}, "diagram"),
+        ({"illustration": "invented"}, "illustration"),
+        ({"illustration": "invented", "simulated": True}, "simulated"),
+    ],
+)
+def test_an_illustration_says_so_in_the_picture_and_the_gallery(page, options, kind, monkeypatch):
+    shown, figure = [], Figure()
+    monkeypatch.setattr(
+        "stereopsis.book.notebook.page.publish_display_data", lambda _, about: shown.append(about)
+    )
+    page.figure(3, figure, alt="Nothing.", **options)
+    assert shown[0][records.KEY]["kind"] == kind
+    texts = [text.get_text() for text in figure.texts]
+    assert ("ILLUSTRATION: invented" in texts) == ("illustration" in options)
+
+
+def test_an_angle_is_a_fraction_of_pi_only_if_it_is_one():
+    labels = [angle_label(turns * np.pi) for turns in (0, 1, -0.25, 1.5, -2, 1 / np.pi, 0.001)]
+    assert labels == ["0", "π", "−π/4", "3π/2", "−2π", "0.318π", "0.001π"]
 
 
 @pytest.mark.parametrize(

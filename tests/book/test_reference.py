@@ -73,3 +73,14 @@ def test_a_page_is_in_the_contents_and_the_overview(path):
     contents = (ROOT / "_toc.yml").read_text(encoding="utf-8")
     assert f"file: book/reference/api/{path.stem}\n" in contents
     assert f"](api/{path.name})" in OVERVIEW.read_text(encoding="utf-8")
+
+
+def test_in_jupyterlab_a_link_to_a_name_leads_to_a_plain_example_of_it():
+    prose = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("book/*/*.ipynb"))
+    links = re.findall(r"\[`(\w+)`\]\([\w./]*api/(\w+\.md)#?([\w-]*)\)", prose)
+    assert links
+    for name, file, heading in links:
+        text = (OVERVIEW.with_suffix("") / file).read_text(encoding="utf-8")
+        section = text.partition(f"### {heading.replace('-', ' ')}\n")[2].partition("\n##")[0]
+        assert f"{name}(" in section, name
+        assert not re.search(r"\{(eval-rst|py:)", section), name

@@ -34,7 +34,8 @@ _DEMO_LINK = re.compile(r'\[([^\]]+)\]\(([\w./-]*)\.ipynb#cell-id=([\w-]+) "([\w
 # JupyterLab keeps a heading's capitals in its address, and the site does not.
 _HEADING_LINK = re.compile(r"\]\((?!\w+:)[\w./-]*\.md(#[\w-]+)\)")
 _ANY_LINK = re.compile(r'\]\((?!\w+:)([\w./-]*)(?:#(?:cell-id=)?([\w.-]+))?(?: "([\w=&.+-]+)")?\)')
-_NAME_LINK = re.compile(r"\[`([\w.]+)(\(\))?`\]\((?:[\w./-]*/)?api/\w+\.md\)")
+# In JupyterLab, which cannot show the entries, such a link leads to a worked example.
+_NAME_LINK = re.compile(r"\[`([\w.]+)(\(\))?`\]\((?:[\w./-]*/)?api/\w+\.md(#[\w-]+)?\)")
 _MODULES = ("", ".rules", ".plotting", ".datasets", ".book")
 _MARKDOWN = MarkdownIt().enable("table")
 # It stands in for a form while the text is parsed, and no prose has it.
@@ -103,7 +104,7 @@ def for_elsewhere(text: str, page: str, site: str, root: Path) -> str:
     """Return the prose of `page` with its links leading to `site`, and its pictures within it."""
 
     def named(match: re.Match[str]) -> str:
-        return f"{match[0][:-1]}#{_full_name(match[1])})"
+        return f"{match[0][:-1].partition('#')[0]}#{_full_name(match[1])})"
 
     def absolute(match: re.Match[str]) -> str:
         path, anchor, settings = match.groups()

@@ -108,7 +108,10 @@ def _in_contrast(*images: Array) -> list[Array]:
 
 def _share_matched(left: Array, right: Array, shifts: NDArray[np.int64], blur: int = 0) -> float:
     """Return the share of textured patches whose fine detail recurs at one of the shifts."""
-    best = _matches(left, right, shifts, blur)[0]
+    return _share_above(_matches(left, right, shifts, blur)[0])
+
+
+def _share_above(best: Array) -> float:
     return float(np.mean(best > _MATCH)) if best.size else 1.0
 
 
@@ -137,9 +140,8 @@ def _matches(
 
 def _warn_if_few_match(left: Array, right: Array, shifts: NDArray[np.int64]) -> None:
     """Judge the images, not the map, since the early stages are noisy on any pair."""
-    if (found := _share_matched(left, right, shifts)) < 0.6 and _is_hopeless(
-        left, right, shifts, found
-    ):
+    inside = _matches(left, right, shifts)[0]
+    if (found := _share_above(inside)) < 0.6 and _is_hopeless(left, right, shifts, found):
         _checks.warn(
             f"Only {found:.0%} of pixels match at disparities from {shifts[0]} to {shifts[-1]}. "
             "Check their sign and the order of the images: here d = x_right - x_left, which is "
@@ -149,7 +151,7 @@ def _warn_if_few_match(left: Array, right: Array, shifts: NDArray[np.int64]) -> 
         return
     reach = min(left.shape[1] // 2, 256 + np.abs(shifts).max())
     others = np.r_[-reach : shifts[0] - 1, shifts[-1] + 2 : reach + 1]
-    inside, (outside, where) = _matches(left, right, shifts)[0], _matches(left, right, others)
+    outside, where = _matches(left, right, others)
     is_beyond = (outside > 0.6) & (outside > inside + 0.25)
     if is_beyond.size and is_beyond.mean() > 0.1:
         low, high = np.percentile(where[is_beyond], [25, 75], method="nearest")

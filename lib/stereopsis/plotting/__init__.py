@@ -17,7 +17,16 @@ from stereopsis.plotting.maps import (
     plot_disparity_time,
     plot_phase_surface,
 )
-from stereopsis.plotting.style import BLUE, GREEN, GREY, ORANGE, PINK, label_panels, use_style
+from stereopsis.plotting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    angle_label,
+    label_panels,
+    use_style,
+)
 
 __all__ = [
     "BLUE",
@@ -27,6 +36,7 @@ __all__ = [
     "PINK",
     "add_phase_key",
     "add_scale",
+    "angle_label",
     "blank_canvas",
     "draw_cell",
     "draw_field",

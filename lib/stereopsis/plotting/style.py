@@ -1,11 +1,15 @@
 """The book's look."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from pathlib import Path
 from string import ascii_uppercase
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
+
+from stereopsis import _checks
 
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#6B6B6B"
 
@@ -28,3 +32,14 @@ def label_panels(axes: Iterable[Axes], letters: Iterable[str] = ascii_uppercase)
             fontsize=12,
             fontweight="bold",
         )
+
+
+def angle_label(angle: float) -> str:
+    """Write an angle in radians as a fraction of π, such as 3π/4, or else as a decimal multiple."""
+    turns = _checks.number("angle", angle) / np.pi
+    top, bottom = Fraction(turns).limit_denominator(64).as_integer_ratio()
+    if abs(turns - top / bottom) > 1e-6:
+        text = f"{turns:.3g}π"
+    else:
+        text = {0: "0", 1: "π", -1: "-π"}.get(top, f"{top}π") + f"/{bottom}" * (bottom > 1)
+    return text.replace("-", "−")

@@ -13,7 +13,10 @@ const [lags, rates, wirings, clues] = [
   words("clues"),
 ];
 const WIDTH = +number("bin_width").toPrecision(6);
-const [SIDE, LONGEST] = [Math.round(0.02 / WIDTH), 1200];
+const sizes = lags.values.map(Math.abs).sort();
+// In milliseconds, with room to see the floor beyond the latest peak.
+const REACH = Math.max(20, Math.ceil(1500 * sizes[Math.floor(0.99 * sizes.length)]));
+const [SIDE, LONGEST] = [Math.round(REACH / 1000 / WIDTH), 1200];
 const centres = Array.from({ length: 2 * SIDE + 1 }, (_, i) => 1000 * WIDTH * (i - SIDE));
 const counts = new Float64Array(centres.length);
 let trains = [new Float64Array(), new Float64Array()];
@@ -97,7 +100,7 @@ function draw() {
   });
   const title = `After ${now < 120 ? `${now.toFixed(0)} seconds` : `${(now / 60).toFixed(0)} minutes`}`;
   correlogram.begin({
-    x: [-20.5, 20.5],
+    x: [-REACH - 0.5, REACH + 0.5],
     y: [0, Math.max(5, 1.25 * Math.max(...counts))],
     title,
     xLabel: "Time of B's spike after A's (ms)",
@@ -108,8 +111,8 @@ function draw() {
   correlogram.bars(centres, counts, "#333").rule(0);
   if (chance >= 2)
     correlogram
-      .line([-21, 21], [limit, limit], ORANGE, true, 1)
-      .text(-20, limit, "chance + 3 SDs", ORANGE, "left");
+      .line([-REACH - 1, REACH + 1], [limit, limit], ORANGE, true, 1)
+      .text(-REACH, limit, "chance + 3 SDs", ORANGE, "left");
 }
 
 const hint = small(

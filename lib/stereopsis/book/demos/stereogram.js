@@ -8,6 +8,8 @@ import { asked, box, button, menu, note, row, runner, show, slider, small } from
 import { BLUE, GREEN, GREY, ORANGE, PINK, Plot, key } from "plot";
 
 const [signals, offsets, models] = [new Table("signals", 5), list("offsets"), words("models")];
+const LARGEST_DISPARITY = 10;
+const REACH = Math.max(LARGEST_DISPARITY + 4, Math.max(...offsets) - LARGEST_DISPARITY);
 const COLOURS = [BLUE, ORANGE, GREEN, PINK];
 const SHAPES = ["disc", "ring", "corrugation", "pendulum", "noise"];
 const [SWING_SECONDS, TURNS_A_SECOND] = [2, 4];
@@ -25,7 +27,13 @@ const view = menu("View", [...VIEWS, ALTERNATING], draw, asked.get("view") ?? ""
 const shape = menu("Shape", SHAPES, chooseShape, asked.get("shape") ?? "");
 const centre = menu("Centre", KINDS, draw, asked.get("centre") ?? "");
 const surround = menu("Surround", KINDS, draw, asked.get("surround") ?? "");
-const disparity = slider("Disparity", about(10, 1), given("disparity", -4), (v) => `${v} px`, draw);
+const disparity = slider(
+  "Disparity",
+  about(LARGEST_DISPARITY, 1),
+  given("disparity", -4),
+  (v) => `${v} px`,
+  draw,
+);
 const size = slider("Dot size", list("sizes"), given("size", 3), (v) => `${v} px`, draw);
 const density = slider(
   "Density",
@@ -135,13 +143,13 @@ function draw() {
   const top = Math.ceil(Math.max(1.9, ...signals.part(size.index(), density.index(), kind)) + 0.05);
   const title = `Cells that see the centre: ${KINDS[kind]} dots`;
   plot.begin({
-    x: [-14, 14],
+    x: [-REACH, REACH],
     y: [0, top],
     title,
     xLabel: "Preferred disparity (px)",
     yLabel: "Rate",
   });
-  plot.rule(shown).line([-14, 14], [1, 1], GREY, false, 1);
+  plot.rule(shown).line([-REACH, REACH], [1, 1], GREY, false, 1);
   const preferred = offsets.map((offset) => shown - offset);
   models.forEach((_, m) =>
     plot.line(

@@ -10,7 +10,7 @@ import { BLUE, GREY, ORANGE, Plot, key } from "plot";
 const [curves, ratios] = [new Table("curves", 4), new Table("ratios", 2)];
 const [clouds, both] = [new Table("clouds", 4), new Table("both", 3)];
 const [disparities, thresholds, probed] = [list("disparities"), list("thresholds"), list("probed")];
-const REACH = 4;
+const REACH = Math.max(4, Math.max(...thresholds) + 1);
 
 const type = menu("Cell", words("types"), draw);
 const threshold = slider("Threshold", thresholds, 0, (value) => `${value.toFixed(1)} SD`, draw);

@@ -51,6 +51,7 @@ class Page:
         alt: str,
         simulated: bool = False,
         diagram: bool = False,
+        illustration: str = "",
     ) -> None:
         """Show a figure, which the tests compare with its accepted picture.
 
@@ -66,19 +67,23 @@ class Page:
             Print "simulated neurons" on it. Set this if the paper's figure shows recordings.
         diagram
             Mark it in the gallery as explaining an idea, not showing a result.
+        illustration
+            If the figure was built to resemble the paper's, say how. It is printed on the figure.
         """
         figure_id = self._id(name)
         if not alt.strip():
             raise ValueError(f"{figure_id}: alt is empty; describe the picture.")
+        if illustration:
+            _stamp(figure, pictures.ILLUSTRATION + illustration, "left")
+            alt = f"An illustration. {alt}"
         if simulated:
-            _stamp(figure, pictures.STAMP)
+            _stamp(figure, pictures.STAMP, "right")
         plt.close(figure)
         if os.environ.get(records.CLAIMS_ONLY_VARIABLE):
             return
-        kind: records.Kind = "diagram" if diagram else "simulated" if simulated else "model"
-        data, metadata = pictures.figure_output(
-            figure_id, pictures.render(figure, alt, figure_id), kind
-        )
+        png = pictures.render(figure, alt, figure_id)
+        kind: records.Kind = "diagram" if diagram else pictures.stamped_kind(png)
+        data, metadata = pictures.figure_output(figure_id, png, kind)
         if os.environ.get(records.VECTOR_VARIABLE):
             metadata[records.KEY]["svg"] = pictures.as_svg(figure, alt)
         publish_display_data(data, metadata)
@@ -253,9 +258,10 @@ def _slug(argument: str, text: str) -> str:
     return text
 
 
-def _stamp(figure: Figure, text: str) -> None:
+def _stamp(figure: Figure, text: str, side: str) -> None:
     """Print a label in a strip of its own along the top of a figure."""
     strip = 0.24 / figure.get_figheight()
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - strip))
     box = {"boxstyle": "round,pad=0.25", "facecolor": "#fff3cd", "edgecolor": "#997404", "lw": 0.6}
-    figure.text(0.99, 1 - strip / 2, text, ha="right", va="center", fontsize=8, bbox=box)
+    x = 0.01 if side == "left" else 0.99
+    figure.text(x, 1 - strip / 2, text, ha=side, va="center", fontsize=8, bbox=box)

@@ -22,7 +22,7 @@ from stereopsis.book.notebook.fingerprint import Fingerprint, fingerprint, finge
 from stereopsis.book.notebook.marks import Marks, mark_changes, marks
 
 DPI = 150
-STAMP = "simulated neurons"
+STAMP, ILLUSTRATION = "simulated neurons", "ILLUSTRATION: "
 _CHUNK = "stereopsis-data-1"
 # A private chunk, since Pillow limits the size of a text. An editor drops one whose name ends so.
 _MARKS_CHUNK = b"stMK"
@@ -137,9 +137,12 @@ def contents(png: bytes) -> Contents | None:
     return Contents(description, data, ours.get("id", ""), ours.get("marks"))
 
 
-def is_stamped(png: bytes) -> bool:
-    """Say whether a rendered figure says that its neurons are simulated."""
-    return (found := contents(png)) is not None and STAMP in found.data.get("figure text", ())
+def stamped_kind(png: bytes) -> records.Kind:
+    """Return what a rendered figure's stamp says that it is; a model's has none."""
+    texts = found.data.get("figure text", ()) if (found := contents(png)) else ()
+    if STAMP in texts:
+        return "simulated"
+    return "illustration" if any(str(text).startswith(ILLUSTRATION) for text in texts) else "model"
 
 
 def picture_changes(fresh: bytes, accepted: Path) -> list[Change]:

@@ -29,7 +29,7 @@ DEMO_ID = re.compile(r"<Demo ([\w/-]+)>")
 # Any other output that is not a Page's can be neither stored nor compared.
 TEXT_TYPES = ("text/plain", "text/html", "text/markdown", "text/latex")
 
-Kind: TypeAlias = Literal["model", "diagram", "simulated"]
+Kind: TypeAlias = Literal["model", "diagram", "simulated", "illustration"]
 
 
 class Record(TypedDict, total=False):

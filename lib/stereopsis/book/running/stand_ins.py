@@ -47,8 +47,7 @@ def with_accepted_outputs(
             output.data.pop("text/html", None)
             if (file := root / "figures" / f"{name}.png").exists():
                 png = file.read_bytes()
-                kind: records.Kind = "simulated" if pictures.is_stamped(png) else "model"
-                data, metadata = pictures.figure_output(name, png, kind)
+                data, metadata = pictures.figure_output(name, png, pictures.stamped_kind(png))
                 output.update(data=data, metadata=metadata)
         if still := records.record_of(output).get("still"):
             output.data.pop("text/html", None)

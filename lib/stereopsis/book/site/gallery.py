@@ -20,7 +20,12 @@ from stereopsis.book.site.scoreboard import chapter_title
 
 _THUMBNAIL = (340, 240)
 _OUR_PARTS = {"start": "The primer", "beyond": "Beyond the papers"}
-_KINDS = {"model": "model", "diagram": "diagram", "simulated": "simulated neurons"}
+_KINDS = {
+    "model": "model",
+    "diagram": "diagram",
+    "simulated": "simulated neurons",
+    "illustration": "illustration",
+}
 
 
 def gallery(notebooks: Mapping[str, NotebookNode], cache: Path) -> str:
