@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -11,7 +12,9 @@ import nbformat
 import psutil
 import pytest
 from jupyter_client import AsyncKernelClient
+from jupyter_client.connect import LocalPortCache
 from nbclient import NotebookClient
+from nbval.kernel import CURRENT_ENV_KERNEL_NAME, start_new_kernel
 
 from sandbox import STEREOPSIS, Sandbox
 from stereopsis.book.notebook import records
@@ -82,6 +85,22 @@ def test_a_wide_table_prints_alike_in_a_forked_kernel(tmp_path):
     paths = [write(tmp_path, name, code) for name in ("one", "two")]
     alone, forked = (execution.execute(tmp_path, paths[:n])[paths[0]] for n in (1, 2))
     assert printed(alone) == printed(forked)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="kernels use ports elsewhere")
+def test_kernels_start_though_another_program_takes_the_ports_offered(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as rival:
+        monkeypatch.setattr(
+            LocalPortCache, "find_available_port", lambda *_: rival.getsockname()[1]
+        )
+        monkeypatch.setattr(LocalPortCache, "return_port", lambda *_: None)
+        paths = [write(tmp_path, name, "print(6 * 7)") for name in ("one", "two", "three")]
+        for pages in (paths[:1], paths[1:]):
+            assert {printed(run) for run in execution.execute(tmp_path, pages).values()} == {"42\n"}
+        manager, client = start_new_kernel(kernel_name=CURRENT_ENV_KERNEL_NAME)
+        assert client.is_alive()
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
 
 
 # One page gets an ordinary kernel, and several get forked ones.

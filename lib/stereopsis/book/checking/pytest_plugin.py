@@ -11,7 +11,9 @@ from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
+import nbval.kernel
 import pytest
+from jupyter_client.manager import KernelManager
 from nbval.plugin import IPyNbCell, IPyNbFile, NbCellError
 
 from stereopsis.book.checking import report
@@ -20,6 +22,7 @@ from stereopsis.book.notebook import records
 from stereopsis.book.notebook.changes import Change
 from stereopsis.book.running.environment import plain_environment
 from stereopsis.book.running.execution import read_notebook
+from stereopsis.book.running.kernels import own_address
 from stereopsis.book.running.stand_ins import REASON, lacks_data
 from stereopsis.book.sources import BookError, notebook_paths
 from stereopsis.files.download import DATA_VARIABLE
@@ -36,6 +39,7 @@ def pytest_configure(config: pytest.Config) -> None:
     for name in os.environ.keys() - environment.keys():
         del os.environ[name]
     os.environ.update(environment)
+    nbval.kernel.KernelManager = lambda **options: KernelManager(**options, **own_address())
 
 
 def pytest_ignore_collect(collection_path: Path, config: pytest.Config) -> bool | None:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import uuid
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,17 @@ from stereopsis.book.running._forks import Request
 
 CELL_SECONDS = 1800
 _SERVE = "import sys; del sys.path[0]; from stereopsis.book.running._forks import serve; serve()"
+
+
+def own_address() -> dict[str, str]:
+    """Return the options of a kernel manager that give its kernel an address of its own.
+
+    Jupyter picks free ports and lets go of them until the kernel has started, and meanwhile Linux
+    may hand one to another program. A socket with a random name needs neither a port nor a file.
+    """
+    if sys.platform != "linux":
+        return {}
+    return {"transport": "ipc", "ip": f"@stereopsis-{uuid.uuid4().hex}"}
 
 
 class Kernels:
@@ -61,7 +73,9 @@ class Kernels:
 
         # With no kernel folders, "python3" is this interpreter, whatever a user has installed.
         specs = KernelSpecManager(kernel_dirs=[])
-        manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
+        manager = AsyncKernelManager(
+            kernel_name="python3", kernel_spec_manager=specs, **own_address()
+        )
         # A kernel tidies up in a tenth of a second, but then often hangs.
         manager.shutdown_wait_time = 1.0
         if self._forks:
